@@ -1,0 +1,1 @@
+"""What runs on one node. Nothing here imports `emu`."""

@@ -1,0 +1,69 @@
+"""What an engine hands to a daemon: a clock, a network stack, a journal and randomness."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from random import Random
+from typing import Any, Protocol
+
+from daemon.wire.addresses import Address
+
+
+class Drop(StrEnum):
+    """Why a node gave up a data packet."""
+
+    ATTACKER = "attacker"
+    NO_ROUTE = "no_route"
+    LINK_BREAK = "link_break"
+    BUFFER_FULL = "buffer_full"
+    TTL_EXPIRED = "ttl_expired"
+    NODE_DOWN = "node_down"
+    AWAITING_ROUTE = "awaiting_route"  # still buffered when the run ended
+
+
+class Timer(Protocol):
+    def cancel(self) -> None: ...
+
+
+class Clock(Protocol):
+    """Scenario time, in seconds."""
+
+    def now(self) -> float: ...
+
+    def call_at(self, when: float, callback: Callable[..., object], *args: Any) -> Timer: ...
+
+
+class Stack(Protocol):
+    """The node's IP stack. It forwards data by itself over the routes set here."""
+
+    def send_control(self, payload: bytes, neighbour: Address, ttl: int) -> None:
+        """Send a routing message over one hop, whatever the routes say."""
+
+    def set_route(self, destination: Address, next_hop: Address) -> None: ...
+
+    def delete_route(self, destination: Address) -> None: ...
+
+    def send_packet(self, packet: bytes) -> None:
+        """Send an IP packet as it is: over a route, or to a program on this node."""
+
+    def divert_transit(self, divert: bool) -> None:
+        """Hand other nodes' data to the router even where a route exists."""
+
+
+class Journal(Protocol):
+    """Where a node says what it did. It cannot be read from."""
+
+    def record(self, event: str, **details: object) -> None: ...
+
+    def count(self, counter: str, label: str) -> None: ...
+
+    def dropped(self, packet: bytes, cause: str) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Host:
+    address: Address
+    clock: Clock
+    stack: Stack
+    journal: Journal
+    random: Random

@@ -1,0 +1,1 @@
+"""Runs a daemon on Linux: sockets, kernel routes and a TUN device, driven by asyncio."""

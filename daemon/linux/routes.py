@@ -1,0 +1,86 @@
+"""The daemon's entries in the kernel's routing, rule and neighbour tables.
+
+A flood changes a route in every node, so these messages are packed here: pyroute2 needs many
+times as long for each.
+"""
+
+import errno
+import os
+import socket
+import struct
+
+from pyroute2 import IPRoute
+
+from daemon.linux import netlink
+from daemon.linux.interfaces import RADIO, TUN
+from daemon.wire.addresses import NETWORK, PREFIX_LENGTH, Address, dotted, mac_of, packed
+
+PROTOCOL = 77  # `ip route show proto 77` lists the daemon's routes
+
+_NEW_ROUTE, _DELETE_ROUTE, _NEW_NEIGHBOUR, _NEW_RULE, _DELETE_RULE = 24, 25, 28, 32, 33
+_MAIN_TABLE, _DIVERT_TABLE = 254, 77
+_SCOPE_UNIVERSE, _SCOPE_LINK, _SCOPE_ANY = 0, 253, 255
+_RTA_DST, _RTA_OIF, _RTA_GATEWAY = 1, 4, 5
+_NDA_DST, _NDA_LLADDR = 1, 2
+_FRA_IIFNAME = 3
+_UNICAST = _TO_TABLE = 1
+_ONLINK = 4
+_PERMANENT = 0x80
+_ROUTE = _RULE = struct.Struct("BBBBBBBBI")
+_NEIGHBOUR = struct.Struct("BxxxiHxx")
+# Someone in the node removed the route, or took the interface down.
+_HARMLESS = frozenset({0, errno.ESRCH, errno.ENOENT, errno.ENETDOWN})
+
+
+def route_the_rest_to_tun(address: Address) -> None:
+    """Packets for a node without a route of its own then reach the daemon."""
+    tun = socket.if_nametoindex(TUN)
+    network = f"{dotted(NETWORK)}/{PREFIX_LENGTH}"
+    with IPRoute() as routes:
+        routes.link("set", index=tun, state="up", txqlen=4096)
+        for table in (_MAIN_TABLE, _DIVERT_TABLE):
+            routes.route("add", dst=network, oif=tun, prefsrc=dotted(address), table=table)
+
+
+class KernelRoutes:
+    def __init__(self) -> None:
+        self._socket = socket.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE)
+        self._radio = socket.if_nametoindex(RADIO)
+        self._via_radio = netlink.attribute(_RTA_OIF, struct.pack("i", self._radio))
+        self._neighbours: set[Address] = set()
+
+    def set(self, destination: Address, next_hop: Address) -> None:
+        self.introduce(next_hop)
+        if next_hop == destination:
+            body = self._route(destination, _SCOPE_LINK, 0)
+        else:
+            body = self._route(destination, _SCOPE_UNIVERSE, _ONLINK)
+            body += netlink.attribute(_RTA_GATEWAY, packed(next_hop))
+        self._request(_NEW_ROUTE, netlink.CREATE | netlink.REPLACE, body)
+
+    def delete(self, destination: Address) -> None:
+        self._request(_DELETE_ROUTE, 0, self._route(destination, _SCOPE_ANY, 0))
+
+    def introduce(self, neighbour: Address) -> None:
+        """Without ARP, a frame to a lost neighbour is sent, fails and gives link feedback."""
+        if neighbour not in self._neighbours:
+            self._neighbours.add(neighbour)
+            body = _NEIGHBOUR.pack(socket.AF_INET, self._radio, _PERMANENT)
+            body += netlink.attribute(_NDA_DST, packed(neighbour))
+            body += netlink.attribute(_NDA_LLADDR, mac_of(neighbour))
+            self._request(_NEW_NEIGHBOUR, netlink.CREATE | netlink.REPLACE, body)
+
+    def divert_transit(self, divert: bool) -> None:
+        body = _RULE.pack(socket.AF_INET, 0, 0, 0, _DIVERT_TABLE, 0, 0, _TO_TABLE, 0)
+        body += netlink.attribute(_FRA_IIFNAME, RADIO.encode() + b"\0")
+        self._request(_NEW_RULE if divert else _DELETE_RULE, netlink.CREATE * divert, body)
+
+    def _route(self, destination: Address, scope: int, flags: int) -> bytes:
+        head = _ROUTE.pack(socket.AF_INET, 32, 0, 0, _MAIN_TABLE, PROTOCOL, scope, _UNICAST, flags)
+        return head + netlink.attribute(_RTA_DST, packed(destination)) + self._via_radio
+
+    def _request(self, kind: int, flags: int, body: bytes) -> None:
+        self._socket.send(netlink.message(kind, netlink.REQUEST | netlink.ACK | flags, body))
+        for _, answer in netlink.messages(self._socket.recv(4096)):
+            if (number := netlink.error_number(answer)) not in _HARMLESS:
+                raise OSError(number, f"the kernel refused a route: {os.strerror(number)}")

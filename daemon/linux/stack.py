@@ -1,0 +1,83 @@
+"""Linux as a daemon's `Stack`, and the asyncio readers that feed the daemon."""
+
+import asyncio
+import os
+import socket
+import struct
+from contextlib import suppress
+
+from daemon.host import Clock, Drop, Journal
+from daemon.linux import sockets
+from daemon.linux.interfaces import RADIO, open_tun, require_lab_namespace
+from daemon.linux.routes import KernelRoutes, route_the_rest_to_tun
+from daemon.linux.tap import DataTap
+from daemon.node import Daemon
+from daemon.wire import ipv4
+from daemon.wire.addresses import BROADCAST, Address, dotted, is_unicast
+from daemon.wire.messages import AODV_PORT
+
+
+class LinuxStack:
+    _daemon: Daemon
+
+    def __init__(self, address: Address, clock: Clock, journal: Journal) -> None:
+        """Call it before the event loop runs: pyroute2's blocking calls use their own."""
+        require_lab_namespace()
+        self._address = address
+        self._journal = journal
+        self._tun = open_tun()
+        route_the_rest_to_tun(address)
+        self._routes = KernelRoutes()
+        self._tap = DataTap(address, clock, self._on_data)
+        self._raw = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_RAW)
+        self._control = sockets.udp_listener(AODV_PORT)
+        self._control.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+        self._control.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, RADIO.encode())
+        self.set_route = self._routes.set
+        self.delete_route = self._routes.delete
+        self.divert_transit = self._routes.divert_transit
+
+    def attach(self, daemon: Daemon) -> None:
+        self._daemon = daemon
+        loop = asyncio.get_running_loop()
+        loop.add_reader(self._control, self._read_control)
+        loop.add_reader(self._tun, self._read_tun)
+        loop.add_reader(self._tap.socket, self._tap.read)
+
+    def overflows(self) -> int:
+        return sockets.overflows(self._control)
+
+    def send_control(self, payload: bytes, neighbour: Address, ttl: int) -> None:
+        if neighbour != BROADCAST:
+            self._routes.introduce(neighbour)
+        ancillary = [(socket.IPPROTO_IP, socket.IP_TTL, struct.pack("i", ttl))]
+        with suppress(OSError):  # someone in the node took the interface down, or filters it
+            self._control.sendmsg(
+                [payload], ancillary, socket.MSG_DONTROUTE, (dotted(neighbour), AODV_PORT)
+            )
+
+    def send_packet(self, packet: bytes) -> None:
+        try:
+            self._raw.sendto(packet, (dotted(ipv4.endpoints(packet)[1]), 0))
+        except OSError:  # such as many TCP segments in one, handed back by a broken link
+            self._journal.dropped(packet, Drop.LINK_BREAK)
+
+    def _read_control(self) -> None:
+        for payload, sender, ttl in sockets.waiting_datagrams(self._control):
+            if sender != self._address:  # Linux hands a broadcast back to its sender
+                self._daemon.receive(payload, sender, ttl)
+
+    def _read_tun(self) -> None:
+        with suppress(BlockingIOError):
+            for _ in range(sockets.BATCH):
+                packet = os.read(self._tun, sockets.LARGEST_PACKET)
+                if ipv4.is_packet(packet):
+                    self._daemon.route_packet(packet)
+
+    def _on_data(self, packet: bytes, previous_hop: Address | None) -> None:
+        source, destination = ipv4.endpoints(packet)
+        if not is_unicast(destination):
+            return
+        self._daemon.data_seen(source, destination, previous_hop)
+        if previous_hop is not None and destination != self._address and ipv4.ttl_of(packet) <= 1:
+            self._journal.dropped(packet, Drop.TTL_EXPIRED)

@@ -1,0 +1,92 @@
+"""Watches the data that the kernel sends, forwards and receives, without touching it."""
+
+import ctypes
+import socket
+import struct
+from collections import Counter
+from collections.abc import Callable, Collection
+from contextlib import suppress
+
+from daemon.host import Clock
+from daemon.linux.interfaces import RADIO
+from daemon.linux.sockets import BATCH, ETH_P_ALL
+from daemon.wire import ipv4
+from daemon.wire.addresses import Address, owner_of
+from daemon.wire.messages import AODV_PORT
+
+_SNAPSHOT = 96  # bytes: the headers, and the start of the payload
+# A busy flow is filtered out for the rest of a window: it has kept its routes alive by then,
+# and a gigabit of it costs the daemon no more than a trickle.
+_WINDOW = 0.1
+_BUSY_PACKETS = 16
+_MOST_MUTED = 64
+
+_SO_ATTACH_FILTER = 26
+_WORD, _BYTE, _HEADER_LENGTH, _HALF_AFTER_HEADER = 0x20, 0x30, 0xB1, 0x48
+_EQUALS, _RETURN = 0x15, 0x06
+_IPV4 = 0x0800
+_PROTOCOL, _PACKET_TYPE = 0xFFFFF000, 0xFFFFF004
+
+
+def _filter_program(own: Address, muted: Collection[tuple[Address, Address]]) -> bytes:
+    """Classic BPF: unicast data that arrives here or starts here, but for the muted flows."""
+    reject = (_RETURN, 0, 0, 0)
+    program = [
+        *((_WORD, 0, 0, _PROTOCOL), (_EQUALS, 1, 0, _IPV4), reject),
+        *((_WORD, 0, 0, _PACKET_TYPE), (_EQUALS, 4, 0, socket.PACKET_HOST)),
+        *((_EQUALS, 0, 2, socket.PACKET_OUTGOING), (_WORD, 0, 0, 12), (_EQUALS, 1, 0, own), reject),
+        *((_BYTE, 0, 0, 9), (_EQUALS, 0, 4, ipv4.UDP), (_HEADER_LENGTH, 0, 0, 0)),
+        *((_HALF_AFTER_HEADER, 0, 0, 2), (_EQUALS, 0, 1, AODV_PORT), reject),
+    ]
+    for source, destination in muted:
+        program += [(_WORD, 0, 0, 12), (_EQUALS, 0, 3, source)]
+        program += [(_WORD, 0, 0, 16), (_EQUALS, 0, 1, destination), reject]
+    program.append((_RETURN, 0, 0, _SNAPSHOT))
+    return b"".join(struct.pack("HBBI", *instruction) for instruction in program)
+
+
+class DataTap:
+    def __init__(
+        self, address: Address, clock: Clock, on_data: Callable[[bytes, Address | None], None]
+    ) -> None:
+        """`on_data` gets a packet's first bytes and its previous hop, if it has one."""
+        self._address = address
+        self._clock = clock
+        self._on_data = on_data
+        self._seen: Counter[tuple[Address, Address]] = Counter()
+        self._muted: set[tuple[Address, Address]] = set()
+        self._window_ends = 0.0
+        self.socket = socket.socket(socket.AF_PACKET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK, 0)
+        self._attach_filter()
+        self.socket.bind((RADIO, ETH_P_ALL))
+
+    def read(self) -> None:
+        if (now := self._clock.now()) > self._window_ends:
+            self._seen.clear()
+            self._window_ends = now + _WINDOW
+        with suppress(OSError):  # nothing more to read, or the interface is down
+            for _ in range(BATCH):
+                packet, (_, _, direction, _, mac) = self.socket.recvfrom(_SNAPSHOT)
+                if ipv4.is_packet(packet):
+                    self._count(ipv4.endpoints(packet))
+                    self._on_data(
+                        packet, owner_of(mac) if direction == socket.PACKET_HOST else None
+                    )
+
+    def _count(self, flow: tuple[Address, Address]) -> None:
+        self._seen[flow] += 1
+        if self._seen[flow] == _BUSY_PACKETS and len(self._muted) < _MOST_MUTED:
+            if not self._muted:
+                self._clock.call_at(self._window_ends, self._unmute)
+            self._muted.add(flow)
+            self._attach_filter()
+
+    def _unmute(self) -> None:
+        self._muted.clear()
+        self._attach_filter()
+
+    def _attach_filter(self) -> None:
+        program = _filter_program(self._address, self._muted)
+        memory = ctypes.create_string_buffer(program)
+        descriptor = struct.pack("HP", len(program) // 8, ctypes.addressof(memory))
+        self.socket.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, descriptor)

@@ -1,0 +1,120 @@
+"""One node's daemon: a router and its attacks, from power-on to power-off."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from daemon.attacks import ATTACKS
+from daemon.attacks.base import Attack
+from daemon.host import Clock, Drop, Host, Timer
+from daemon.routing.aodv import Aodv
+from daemon.routing.parameters import Parameters
+from daemon.routing.router import Router
+from daemon.wire.addresses import Address
+
+PROTOCOLS: dict[str, type[Router]] = {"aodv": Aodv}
+
+
+@dataclass(frozen=True)
+class Routing:
+    protocol: str = "aodv"
+    parameters: Parameters = Parameters()  # noqa: RUF009 (it is frozen)
+
+
+@dataclass(frozen=True)
+class AttackPlan:
+    type: str
+    options: Any
+    start: float = 0.0
+    stop: float = math.inf
+
+
+class _Uptime:
+    """A clock whose timers all end with the boot that set them."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self.now = clock.now
+        self.running = True
+
+    def call_at(self, when: float, callback: Callable[..., object], *args: Any) -> Timer:
+        return self._clock.call_at(when, self._fire, callback, args)
+
+    def _fire(self, callback: Callable[..., object], args: tuple[Any, ...]) -> None:
+        if self.running:
+            callback(*args)
+
+
+class Daemon:
+    """Its four inputs are those of `Router`; while the power is off they go nowhere."""
+
+    def __init__(self, host: Host, routing: Routing, attacks: tuple[AttackPlan, ...] = ()) -> None:
+        self.host = host
+        self.router: Router | None = None
+        self._routing = routing
+        self._plans = attacks
+        self._uptime = _Uptime(host.clock)
+        self._running: list[AttackPlan] = []
+        self._booted_before = False
+
+    def power_on(self) -> None:
+        if self.router is not None:
+            return
+        self._uptime = clock = _Uptime(self.host.clock)
+        protocol = PROTOCOLS[self._routing.protocol]
+        self.router = protocol(replace(self.host, clock=clock), self._routing.parameters)
+        if self._booted_before:
+            self.router.wait_after_reboot()
+        self._booted_before = True
+        for plan in self._plans:
+            attack = ATTACKS[plan.type](self.router, plan.options)
+            if clock.now() < plan.start:
+                clock.call_at(plan.start, self._start_attack, attack, plan)
+            elif clock.now() < plan.stop:
+                self._start_attack(attack, plan)
+
+    def power_off(self, cause: Drop = Drop.NODE_DOWN) -> None:
+        if self.router is not None:
+            self._uptime.running = False
+            for plan in self._running:
+                self.host.journal.record("attack_stop", type=plan.type)
+            self._running.clear()
+            self.router.shut_down(cause)
+            self.router = None
+
+    def receive(self, payload: bytes, sender: Address, ttl: int) -> None:
+        if self.router is not None:
+            self.router.receive(payload, sender, ttl)
+
+    def data_seen(
+        self, source: Address, destination: Address, previous_hop: Address | None
+    ) -> None:
+        if self.router is not None:
+            self.router.data_seen(source, destination, previous_hop)
+
+    def route_packet(self, packet: bytes) -> None:
+        if self.router is None:
+            self.host.journal.dropped(packet, Drop.NODE_DOWN)
+        else:
+            self.router.route_packet(packet)
+
+    def send_failed(self, neighbour: Address, packet: bytes) -> None:
+        if self.router is None:
+            self.host.journal.dropped(packet, Drop.NODE_DOWN)
+        else:
+            self.router.send_failed(neighbour, packet)
+
+    def _start_attack(self, attack: Attack[Any], plan: AttackPlan) -> None:
+        self.host.journal.record("attack_start", type=plan.type)
+        if plan.stop < math.inf:
+            self._uptime.call_at(plan.stop, self._stop_attack, attack, plan)
+        self._running.append(plan)
+        attack.router.plugins.append(attack)
+        attack.start()
+
+    def _stop_attack(self, attack: Attack[Any], plan: AttackPlan) -> None:
+        self.host.journal.record("attack_stop", type=plan.type)
+        self._running.remove(plan)
+        attack.router.plugins.remove(attack)
+        attack.stop()

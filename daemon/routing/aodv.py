@@ -1,0 +1,124 @@
+"""AODV's requests and replies (RFC 3561, sections 6.5 to 6.7)."""
+
+from daemon.host import Host
+from daemon.routing.limits import RecentSet
+from daemon.routing.parameters import Parameters
+from daemon.routing.plugin import Verdict
+from daemon.routing.router import Router
+from daemon.routing.sequence import is_newer, newest
+from daemon.routing.table import Route
+from daemon.wire.addresses import BROADCAST, Address
+from daemon.wire.messages import Rrep, Rreq, milliseconds
+
+
+class Aodv(Router):
+    def __init__(self, host: Host, parameters: Parameters) -> None:
+        super().__init__(host, parameters)
+        # The originator and destination of each forwarded request that no reply has followed.
+        self._unanswered = RecentSet(host.clock, parameters.path_discovery_time)
+
+    def process_request(self, request: Rreq, sender: Address, ttl: int) -> None:
+        """Section 6.5, processing and forwarding route requests."""
+        key = request.originator, request.rreq_id
+        if key in self.seen_requests or request.originator == self.address:
+            return
+        self.seen_requests.add(key)
+        reverse = self._learn_reverse_route(request, sender)
+        if request.destination == self.address and not request.unknown_sequence:
+            self.sequence = newest(self.sequence, request.destination_sequence)
+        if self.rebooting:
+            return
+        if any(plugin.on_request(request, sender) is Verdict.HANDLED for plugin in self.plugins):
+            return
+        if reverse is None:
+            return  # older than what we know of its originator: no reply could get back
+        if request.destination == self.address:
+            self._reply_as_destination(reverse)
+        elif route := self._fresh_enough_route(request, reverse):
+            self._reply_as_intermediate(request, route, reverse)
+        elif ttl > 1:
+            self._forward_request(request, ttl - 1)
+
+    def _learn_reverse_route(self, request: Rreq, sender: Address) -> Route | None:
+        hops, parameters = request.hop_count + 1, self.parameters
+        lifetime = 2 * parameters.net_traversal_time - 2 * hops * parameters.node_traversal_time
+        expires = self.host.clock.now() + lifetime
+        self.table.offer(request.originator, request.originator_sequence, sender, hops, expires)
+        reverse = self.table.active(request.originator)
+        if reverse is not None:
+            reverse.keep_until(expires)
+        return reverse
+
+    def _forward_request(self, request: Rreq, ttl: int) -> None:
+        request = request._replace(hop_count=request.hop_count + 1)
+        known = self.table.sequence_of(request.destination)
+        if known is not None and _satisfies(known, request):
+            request = request._replace(destination_sequence=known, unknown_sequence=False)
+        self._unanswered.add((request.originator, request.destination))
+        clock = self.host.clock
+        when = clock.now() + self.host.random.uniform(0, self.parameters.rreq_jitter)
+        clock.call_at(when, self.outbox.send, request, BROADCAST, ttl)
+
+    def _fresh_enough_route(self, request: Rreq, reverse: Route) -> Route | None:
+        """Section 6.6, case (ii). A route that leads back the way the request came is no answer."""
+        route = self.table.active(request.destination)
+        if request.destination_only or route is None or not route.confirmed:
+            return None
+        if route.next_hop in (reverse.next_hop, request.originator):
+            return None
+        return route if _satisfies(route.sequence or 0, request) else None
+
+    def _reply_as_destination(self, reverse: Route) -> None:
+        """Section 6.6.1."""
+        lifetime = milliseconds(self.parameters.my_route_timeout)
+        reply = Rrep(0, self.address, self.sequence, reverse.destination, lifetime)
+        self._send_reply(reply, reverse)
+
+    def _reply_as_intermediate(self, request: Rreq, route: Route, reverse: Route) -> None:
+        """Sections 6.6.2 and 6.6.3."""
+        route.precursors.add(reverse.next_hop)
+        reverse.precursors.add(route.next_hop)
+        self._send_reply(self._advertisement(route, request.originator), reverse)
+        if request.gratuitous and reverse.confirmed:
+            self._send_reply(self._advertisement(reverse, request.destination), route)
+
+    def _advertisement(self, route: Route, originator: Address) -> Rrep:
+        lifetime = milliseconds(route.expires - self.host.clock.now())
+        return Rrep(route.hops, route.destination, route.sequence or 0, originator, lifetime)
+
+    def process_reply(self, reply: Rrep, sender: Address) -> None:
+        """Section 6.7, receiving and forwarding route replies."""
+        now, sequence = self.host.clock.now(), reply.destination_sequence
+        expires = now + reply.lifetime_ms / 1000
+        updated = self.table.offer(
+            reply.destination, sequence, sender, reply.hop_count + 1, expires
+        )
+        self.table.hear(sender, now + self.parameters.active_route_timeout)
+        route, reverse = self.table.active(reply.destination), self.table.active(reply.originator)
+        if route is None or route.sequence != sequence:
+            return
+        if route.next_hop == sender:
+            route.keep_until(expires)
+        # The RFC forwards only news, which starves a second source of the same destination.
+        asked = reply.originator, reply.destination
+        if reverse is None or self.rebooting or not (updated or asked in self._unanswered):
+            return
+        self._unanswered.discard(asked)
+        route.precursors.add(reverse.next_hop)
+        reverse.precursors.add(route.next_hop)
+        if next_hop := self.table.active(route.next_hop):
+            next_hop.precursors.add(reverse.next_hop)
+        self._send_reply(reply._replace(hop_count=route.hops), reverse)
+
+    def _send_reply(self, reply: Rrep, towards: Route) -> None:
+        parameters = self.parameters
+        towards.keep_until(self.host.clock.now() + parameters.active_route_timeout)
+        if parameters.rrep_ack:
+            self.blacklist.expect_ack(towards.next_hop)
+        # ns-3 does not forward a reply that arrives with a TTL of 1.
+        reply = reply._replace(ack_required=parameters.rrep_ack)
+        self.outbox.send(reply, towards.next_hop, parameters.net_diameter)
+
+
+def _satisfies(sequence: int, request: Rreq) -> bool:
+    return request.unknown_sequence or not is_newer(request.destination_sequence, sequence)

@@ -1,0 +1,58 @@
+"""The constants of RFC 3561, section 10, and the choices that the RFC leaves open."""
+
+from dataclasses import dataclass
+
+from daemon.options import Amount, Count, Hops, Period, Seconds, SequenceNumber
+
+DERIVED = -1  # stands for the RFC's formula over the other constants
+
+
+@dataclass(frozen=True)
+class Parameters:
+    active_route_timeout: Period = 3.0
+    allowed_hello_loss: Hops = 2
+    blacklist_timeout: Seconds = DERIVED
+    delete_period: Period = DERIVED
+    hello_interval: Period = 1.0
+    local_add_ttl: Count = 2
+    max_repair_ttl: Count = DERIVED
+    min_repair_ttl: Count = 0  # a floor under the last known hop count
+    my_route_timeout: Period = DERIVED
+    net_diameter: Hops = 35
+    net_traversal_time: Period = DERIVED
+    next_hop_wait: Period = DERIVED
+    node_traversal_time: Period = 0.040
+    path_discovery_time: Period = DERIVED
+    rerr_ratelimit: Amount = 10
+    rreq_ratelimit: Amount = 10
+    rreq_retries: Count = 2
+    timeout_buffer: Count = 2
+    ttl_increment: Hops = 2
+    ttl_start: Hops = 1
+    ttl_threshold: Hops = 7
+
+    link_feedback: bool = True
+    hellos: bool = True
+    local_repair: bool = True
+    gratuitous_rrep: bool = True
+    destination_only: bool = False
+    rrep_ack: bool = False
+    rreq_jitter: Seconds = 0.010
+    buffer_size: Amount = 64
+    initial_sequence: SequenceNumber = 0
+
+    def __post_init__(self) -> None:
+        self._derive("net_traversal_time", 2 * self.node_traversal_time * self.net_diameter)
+        self._derive("path_discovery_time", 2 * self.net_traversal_time)
+        self._derive("blacklist_timeout", self.rreq_retries * self.net_traversal_time)
+        self._derive("delete_period", 5 * max(self.active_route_timeout, self.hello_interval))
+        self._derive("max_repair_ttl", int(0.3 * self.net_diameter))
+        self._derive("my_route_timeout", 2 * self.active_route_timeout)
+        self._derive("next_hop_wait", self.node_traversal_time + 0.010)
+
+    def _derive(self, name: str, value: float) -> None:
+        if getattr(self, name) == DERIVED:
+            object.__setattr__(self, name, round(value, 9))
+
+    def ring_traversal_time(self, ttl: int) -> float:
+        return 2 * self.node_traversal_time * (ttl + self.timeout_buffer)

@@ -1,0 +1,1 @@
+"""Messages and packets to and from bytes."""

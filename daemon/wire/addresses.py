@@ -1,0 +1,35 @@
+"""IPv4 addresses as integers, and the link-layer address each one implies."""
+
+from ipaddress import IPv4Address
+from typing import TypeAlias
+
+Address: TypeAlias = int
+
+BROADCAST: Address = 0xFFFFFFFF
+BROADCAST_MAC = b"\xff" * 6
+NETWORK: Address = int(IPv4Address("10.77.0.0"))
+PREFIX_LENGTH = 16
+
+_MAC_PREFIX = b"\x02\x00"  # locally administered
+
+
+def dotted(address: Address) -> str:
+    return f"{address >> 24}.{address >> 16 & 255}.{address >> 8 & 255}.{address & 255}"
+
+
+def packed(address: Address) -> bytes:
+    return address.to_bytes(4)
+
+
+def is_unicast(address: Address) -> bool:
+    first_byte = address >> 24
+    return 0 < first_byte < 224 and first_byte != 127
+
+
+def mac_of(address: Address) -> bytes:
+    """Deriving it spares ARP, whose table has one small limit for the whole host."""
+    return BROADCAST_MAC if address == BROADCAST else _MAC_PREFIX + packed(address)
+
+
+def owner_of(mac: bytes) -> Address:
+    return int.from_bytes(mac[2:6])

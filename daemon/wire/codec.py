@@ -1,0 +1,129 @@
+"""AODV messages to and from the payload of a UDP datagram."""
+
+import struct
+from collections.abc import Callable
+
+from daemon.wire.messages import Extension, Message, Rerr, Rrep, RrepAck, Rreq, Unreachable
+
+RREQ, RREP, RERR, RREP_ACK = 1, 2, 3, 4
+
+_RREQ = struct.Struct("!BBxBIIIII")
+_RREP = struct.Struct("!BBBBIIII")
+_RERR = struct.Struct("!BBxB")
+_UNREACHABLE = struct.Struct("!II")
+_RREP_ACK = struct.Struct("!Bx")
+_KINDS = {RREQ: "rreq", RREP: "rrep", RERR: "rerr", RREP_ACK: "rrep_ack"}
+
+
+class MalformedError(ValueError):
+    """The peer sent bytes that are not a message."""
+
+
+def kind_of(payload: bytes) -> str:
+    """The name under which an encoded message is counted."""
+    if payload[0] == RREP and payload[4:8] == payload[12:16]:
+        return "hello"
+    return _KINDS.get(payload[0], "other")
+
+
+def encode(message: Message) -> bytes:
+    extensions = (bytes((kind, len(data))) + data for kind, data in message.extensions)
+    return _encode_body(message) + b"".join(extensions)
+
+
+def _encode_body(message: Message) -> bytes:
+    match message:
+        case Rreq():
+            flags = (
+                message.join << 7
+                | message.repair << 6
+                | message.gratuitous << 5
+                | message.destination_only << 4
+                | message.unknown_sequence << 3
+            )
+            return _RREQ.pack(RREQ, flags, *message[:6])
+        case Rrep():
+            flags = message.repair << 7 | message.ack_required << 6
+            return _RREP.pack(RREP, flags, message.prefix_size, *message[:5])
+        case Rerr():
+            entries = b"".join(_UNREACHABLE.pack(*entry) for entry in message.unreachable)
+            return _RERR.pack(RERR, message.no_delete << 7, len(message.unreachable)) + entries
+        case RrepAck():
+            return _RREP_ACK.pack(RREP_ACK)
+
+
+def decode(payload: bytes) -> Message:
+    if not payload or payload[0] not in _DECODERS:
+        raise MalformedError("unknown message type")
+    try:
+        return _DECODERS[payload[0]](payload)
+    except struct.error:
+        raise MalformedError("truncated message") from None
+
+
+def _decode_rreq(payload: bytes) -> Rreq:
+    _, flags, hops, rreq_id, destination, wanted, originator, offered = _RREQ.unpack_from(payload)
+    return Rreq(
+        hops,
+        rreq_id,
+        destination,
+        wanted,
+        originator,
+        offered,
+        flags & 0x80 > 0,
+        flags & 0x40 > 0,
+        flags & 0x20 > 0,
+        flags & 0x10 > 0,
+        flags & 0x08 > 0,
+        _decode_extensions(payload, _RREQ.size),
+    )
+
+
+def _decode_rrep(payload: bytes) -> Rrep:
+    _, flags, prefix, hops, destination, sequence, originator, lifetime = _RREP.unpack_from(payload)
+    return Rrep(
+        hops,
+        destination,
+        sequence,
+        originator,
+        lifetime,
+        flags & 0x80 > 0,
+        flags & 0x40 > 0,
+        prefix & 0x1F,
+        _decode_extensions(payload, _RREP.size),
+    )
+
+
+def _decode_rerr(payload: bytes) -> Rerr:
+    _, flags, count = _RERR.unpack_from(payload)
+    if count == 0:
+        raise MalformedError("RERR without a destination")
+    end = _RERR.size + count * _UNREACHABLE.size
+    unreachable = tuple(
+        Unreachable(*_UNREACHABLE.unpack_from(payload, offset))
+        for offset in range(_RERR.size, end, _UNREACHABLE.size)
+    )
+    return Rerr(unreachable, flags & 0x80 > 0, _decode_extensions(payload, end))
+
+
+def _decode_rrep_ack(payload: bytes) -> RrepAck:
+    _RREP_ACK.unpack_from(payload)
+    return RrepAck(_decode_extensions(payload, _RREP_ACK.size))
+
+
+def _decode_extensions(payload: bytes, offset: int) -> tuple[Extension, ...]:
+    extensions = []
+    while offset < len(payload):
+        kind, length = struct.unpack_from("!BB", payload, offset)
+        (data,) = struct.unpack_from(f"{length}s", payload, offset + 2)
+        extensions.append(Extension(kind, data))
+        offset += 2 + length
+    return tuple(extensions)
+
+
+_DECODERS: dict[int, Callable[[bytes], Message]] = {
+    RREQ: _decode_rreq,
+    RREP: _decode_rrep,
+    RERR: _decode_rerr,
+    RREP_ACK: _decode_rrep_ack,
+}
