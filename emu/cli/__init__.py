@@ -1,0 +1,1 @@
+"""The `emu` command: a module for each verb."""

@@ -1,0 +1,28 @@
+"""`emu doctor`."""
+
+import os
+import sys
+from argparse import Namespace
+
+from emu.errors import EmuError
+
+
+def run(_: Namespace) -> int:
+    if sys.platform != "linux":
+        raise EmuError("a live lab needs Linux; use a virtual machine")
+    if os.geteuid() != 0:
+        raise EmuError("a lab needs root, and so does checking for one; run `sudo emu doctor`")
+    from emu.live import features  # Linux only
+
+    lacking = []
+    for feature in (*features.ESSENTIAL, *features.OPTIONAL):
+        problem = feature.problem()
+        print(f"{'missing' if problem else 'ok':8} {feature.name}, for {feature.needed_for}")
+        if problem:
+            print(f"{'':8} cause: {problem}\n{'':8} fix: {feature.fix}")
+            lacking.append(feature)
+    if any(feature in features.ESSENTIAL for feature in lacking):
+        raise EmuError("this host cannot run a lab")
+    fallback = features.BRIDGE in lacking or features.NETEM in lacking
+    print("This host can run labs." + " The relay stands in for what is missing." * fallback)
+    return 0

@@ -1,0 +1,24 @@
+"""`emu down`."""
+
+from argparse import Namespace
+
+from emu.cli.shared import say
+from emu.cli.tables import print_result
+from emu.errors import quoted
+from emu.live import client, registry
+
+
+def run(arguments: Namespace) -> int:
+    labs = registry.running()
+    names = [lab.name for lab in labs]
+    # A lab that is already gone is what was asked for.
+    if not labs:
+        say("No lab is running.")
+    elif arguments.lab is not None and arguments.lab not in names:
+        say(f"No lab named {quoted(arguments.lab)} is running. These are: {', '.join(names)}")
+    elif outcome := client.bring_down(registry.find(arguments.lab)):
+        summary, out = outcome
+        print_result(summary, out, as_json=arguments.json)
+    else:
+        say("The lab has ended.")
+    return 0

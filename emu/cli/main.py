@@ -1,0 +1,129 @@
+"""Parses the command line. A verb's module is imported only when it is used."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import NoReturn, TypeVar
+
+from emu import __version__
+from emu.errors import EmuError, InputError, quoted
+from emu.inputs import units
+
+T = TypeVar("T", int, float)
+
+_INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see `{self.prog} --help`")
+
+
+def _within(read: Callable[[str], T], lowest: float, highest: float) -> Callable[[str], T]:
+    def parse(text: str) -> T:
+        try:
+            if lowest <= (value := read(text)) <= highest:
+                return value
+            expected = f"a value from {lowest:.12g} to {highest:.12g}"
+        except ValueError as error:
+            expected = str(error)
+        raise argparse.ArgumentTypeError(f"expected {expected}, but found {quoted(text)}")
+
+    return parse
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="emu",
+        description="A live testbed for attacks on routing in mobile ad hoc networks.",
+        epilog="Start with: sudo emu up topologies/blackhole.yaml",
+    )
+    parser.add_argument("--version", action="version", version=f"emu {__version__}")
+    parser.add_argument("--lab", help=argparse.SUPPRESS)
+    verbs = parser.add_subparsers(dest="verb", metavar="COMMAND", required=True)
+
+    def verb(name: str, text: str, json: str | None = None) -> argparse.ArgumentParser:
+        command = verbs.add_parser(name, help=text, description=text[0].upper() + text[1:] + ".")
+        if json:
+            command.add_argument("--json", action="store_true", help=f"print {json} as JSON")
+        return command
+
+    def on_file(name: str, text: str, json: str) -> argparse.ArgumentParser:
+        command = verb(name, text, json)
+        command.add_argument("file", type=Path, metavar="FILE", help="a topology file")
+        command.add_argument(
+            "--set",
+            action="append",
+            default=[],
+            metavar="KEY=VALUE",
+            help="override a dotted key with a YAML value, such as radio.delay=5ms",
+        )
+        return command
+
+    def on_lab(name: str, text: str, json: str | None = None) -> argparse.ArgumentParser:
+        command = verb(name, text, json)
+        choose = "the lab's name, if several are running"
+        command.add_argument("--lab", metavar="NAME", default=argparse.SUPPRESS, help=choose)
+        return command
+
+    up = on_file("up", "run a live lab", "the summary alone")
+    up.add_argument("--detach", action="store_true", help="return once every node is ready")
+    up.add_argument("--out", type=Path, metavar="DIR", help="the run folder (runs/NAME-TIME)")
+    up.add_argument(
+        "--metrics-port",
+        type=_within(units.whole_number, 0, 65535),
+        metavar="N",
+        help="Prometheus's port on 127.0.0.1 (9654, or a free one if that is taken)",
+    )
+    check = on_file("check", "validate a topology file", "positions and links")
+    check.add_argument(
+        "--at",
+        type=_within(units.seconds, 0, 1e6),
+        default=0.0,
+        metavar="TIME",
+        help="show the network at this time (0)",
+    )
+    run = on_lab("exec", "run a program in a node")
+    run.usage = "emu exec [--lab NAME] NODE -- COMMAND..."
+    run.add_argument("node", metavar="NODE")
+    run.add_argument("command", nargs="*", metavar="COMMAND", help="the program and its arguments")
+    on_lab("status", "show the running lab", "it")
+    on_lab("routes", "show a node's routes", "them").add_argument("node", metavar="NODE")
+    move = on_lab("move", "put a node somewhere else")
+    move.add_argument("node", metavar="NODE")
+    for axis in "xy":
+        move.add_argument(axis, metavar=axis.upper(), type=_within(units.metres, -1e9, 1e9))
+    on_lab("down", "end the running lab", "the summary alone")
+    verb("doctor", "say what this host lacks, and the fix")
+    return parser
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    # argparse would take every later `--` out of the program's own arguments too.
+    program: list[str] = []
+    if "--" in words and "exec" in words[: words.index("--")]:
+        words, program = words[: words.index("--")], words[words.index("--") + 1 :]
+    parser = _parser()
+    arguments = parser.parse_args(words or ["--help"])
+    if arguments.verb == "exec":
+        arguments.command += program
+    return arguments
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    try:
+        arguments = _parse(list(sys.argv[1:] if words is None else words))
+        code: int = import_module(f"emu.cli.{arguments.verb}").run(arguments)
+        sys.stdout.flush()
+    except EmuError as error:
+        print(f"emu: {error}", file=sys.stderr)
+        return error.exit_code
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:  # as in `emu status | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return code

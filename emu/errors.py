@@ -1,0 +1,41 @@
+"""Failures that are shown to the user as a message and an exit code."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+
+
+class EmuError(Exception):
+    """Something failed while running."""
+
+    exit_code = 1
+
+
+class InputError(EmuError):
+    """Bad usage or input."""
+
+    exit_code = 2
+
+
+def located(source: Path | str, line: int | None, problem: str) -> str:
+    return f"{source}: {problem}" if line is None else f"{source}:{line}: {problem}"
+
+
+def error_at(source: Path | str, line: int | None, problem: str) -> InputError:
+    return InputError(located(source, line, problem))
+
+
+def quoted(text: str) -> str:
+    """Users' text, short and printable."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def unknown(what: str, word: str, choices: Iterable[str]) -> str:
+    """A complaint about `word` that suggests the nearest choice, or lists them."""
+    known = list(choices)
+    by_lower_case = {choice.lower(): choice for choice in known}
+    problem = f"unknown {what} {quoted(word)}"
+    if close := get_close_matches(word[:100].lower(), by_lower_case, n=1):
+        return f"{problem}; did you mean {by_lower_case[close[0]]!r}?"
+    listed = ", ".join(known if len(known) <= 16 else [*known[:14], "...", known[-1]])
+    return f"{problem}; choose from: {listed}"

@@ -1,0 +1,1 @@
+"""Reading what users write: text files, YAML with its line numbers, and units."""

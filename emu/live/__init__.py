@@ -1,0 +1,1 @@
+"""The live engine: namespaces, veth pairs, carriers and the supervisor."""

@@ -1,0 +1,101 @@
+"""What `emu status`, `routes`, `move` and `exec` get from a running lab."""
+
+import os
+from collections import defaultdict
+from typing import Any
+
+from daemon.wire.addresses import dotted
+from emu.errors import EmuError, InputError
+from emu.live.control import Answer
+from emu.live.supervisor import PATIENCE, Supervisor
+from emu.radio.changes import Move
+from emu.scenario.common import Names
+
+
+class Commands:
+    def __init__(self, supervisor: Supervisor, metrics_url: str) -> None:
+        self._supervisor = supervisor
+        self._recorder = supervisor.recorder
+        self._scenario = supervisor.recorder.scenario
+        self._metrics_url = metrics_url
+        self._names = Names(supervisor.recorder.names)
+
+    async def handle(self, request: dict[str, Any]) -> Answer:
+        supervisor = self._supervisor
+        await supervisor.started.wait()
+        try:
+            if request["command"] == "status":
+                await supervisor.radio.ask(None, PATIENCE)
+                supervisor.summarise()
+                return Answer(self.status())
+            node = self._find(request["node"])
+            match request["command"]:
+                case "routes":
+                    return Answer(await self._routes(node))
+                case "move":
+                    await supervisor.radio.ask(Move(node, tuple(request["to"])), PATIENCE)
+                    explicit = self._scenario.radio.links is not None
+                    return Answer({"neighbours": self._neighbours()[node], "explicit": explicit})
+                case "enter":
+                    lab = supervisor.lab
+                    namespaces = [lab.processes.namespace, lab.nodes[node].namespace]
+                    return Answer(self._recorder.names[node], namespaces)
+        except TimeoutError:
+            raise EmuError("that part of the lab has failed; see `sudo emu status`") from None
+        raise InputError("the lab was started by another version of emu; use that one")
+
+    def status(self) -> dict[str, Any]:
+        supervisor, recorder, neighbours = self._supervisor, self._recorder, self._neighbours()
+        return {
+            "name": self._scenario.name,
+            "pid": os.getpid(),
+            "carrier": recorder.carrier,
+            "time_s": round(supervisor.clock.now(), 3),
+            "duration_s": self._scenario.duration,
+            "out": str(supervisor.folder.path.absolute()),
+            "metrics": self._metrics_url,
+            "nodes": [
+                {
+                    "name": node.name,
+                    "address": dotted(node.address),
+                    "pid": child.pid,
+                    "state": self._state(node.index),
+                    "routing": node.routing.protocol if node.routing else "none",
+                    "attacks": [plan.type for plan in node.attacks],
+                    "position": recorder.positions[node.index],
+                    "neighbours": neighbours[node.index],
+                }
+                for node, child in zip(self._scenario.nodes, supervisor.lab.nodes, strict=True)
+            ],
+            "summary": supervisor.summary,
+        }
+
+    def _find(self, name: str) -> int:
+        try:
+            return self._names.find(name)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+
+    def _state(self, node: int) -> str:
+        if node in self._recorder.failed:
+            return "failed"
+        return "down" if node in self._recorder.down else "up"
+
+    def _neighbours(self) -> dict[int, list[str]]:
+        neighbours, names = defaultdict(list), self._recorder.names
+        for first, second in sorted(self._recorder.links):
+            neighbours[first].append(names[second])
+            neighbours[second].append(names[first])
+        return neighbours
+
+    async def _routes(self, node: int) -> dict[str, Any]:
+        name, name_at = self._recorder.names[node], self._recorder.name_at
+        routes = await self._supervisor.nodes[node].ask("routes", PATIENCE)
+        if routes is None:
+            raise InputError(f"{name} runs no daemon; try `sudo emu exec {name} -- ip route`")
+        for route in routes:
+            route["address"] = dotted(route["destination"])
+            route["destination"] = name_at(route["destination"])
+            route["next_hop"] = name_at(route["next_hop"])
+            route["precursors"] = list(map(name_at, route["precursors"]))
+        return {"node": name, "routes": routes}

@@ -1,0 +1,118 @@
+"""The process that is one node: its daemon and its flows, in its own network namespace."""
+
+import asyncio
+import os
+from typing import Any
+
+from daemon.attacks.base import load_scapy_layer
+from daemon.host import Drop, Host
+from daemon.linux.clock import LoopClock
+from daemon.linux.interfaces import RADIO
+from daemon.linux.stack import LinuxStack
+from daemon.node import Daemon
+from daemon.wire import ipv4
+from emu.live import syscalls, wiring
+from emu.live.channel import REPORT_INTERVAL, Channel
+from emu.live.flows import LiveFlows
+from emu.results import fidelity
+from emu.results.journal import ReportJournal
+from emu.results.routes import describe_routes
+from emu.scenario.model import Node, Scenario
+from emu.traffic.application import Application
+
+_REPORTS_PER_SECOND = 50  # from all nodes together
+
+
+def run_node(
+    scenario: Scenario, node: Node, channel: Channel, namespace: int, hub: int, offload: bool
+) -> None:
+    with channel.reporting_failure():
+        syscalls.enter(namespace)
+        wiring.wire_node(node.index, hub, offload=offload)
+        os.close(hub)
+        process = _NodeProcess(scenario, node, channel)
+        channel.send("ready")
+        asyncio.run(process.serve())
+
+
+class _NodeProcess:
+    _tasks: asyncio.TaskGroup
+
+    def __init__(self, scenario: Scenario, node: Node, channel: Channel) -> None:
+        self._channel = channel
+        self._clock = clock = LoopClock(scenario.time_scale, lambda lag: self._lag.add(lag))
+        self._journal = journal = ReportJournal(node.index, clock)
+        self._lag = journal.lag(fidelity.NODE)
+        self._application = Application(node.index, scenario.flows, clock, journal)
+        self._flows = LiveFlows(scenario, self._application, clock)
+        self._stack: LinuxStack | None = None
+        self._daemon: Daemon | None = None
+        self._started = False
+        # Nodes take turns, or their reports would hold up each other's timers.
+        self._interval = min(max(REPORT_INTERVAL, len(scenario.nodes) / _REPORTS_PER_SECOND), 2)
+        self._phase = self._interval * node.index / len(scenario.nodes)
+        self._interfaces = wiring.InterfaceCounters()
+        if node.routing is not None:
+            self._stack = LinuxStack(node.address, clock, journal)
+            random = scenario.random("daemon", node.index)
+            host = Host(node.address, clock, self._stack, journal, random)
+            self._daemon = Daemon(host, node.routing, node.attacks)
+        if node.attacks:
+            load_scapy_layer()
+
+    async def serve(self) -> None:
+        """Until the supervisor ends this process."""
+        loop = asyncio.get_running_loop()
+        loop.set_exception_handler(self._die)
+        async with asyncio.TaskGroup() as self._tasks:
+            loop.add_reader(self._channel, self._obey)
+            while True:
+                await asyncio.sleep(self._interval - (loop.time() - self._phase) % self._interval)
+                self._report()
+
+    def _die(self, _: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+        """asyncio would carry on after a fault, and the results would not show it."""
+        self._channel.report_failure(context.get("exception") or RuntimeError(context["message"]))
+        os._exit(1)
+
+    def _obey(self) -> None:
+        daemon = self._daemon
+        match self._channel.receive():
+            case ("send_failed", neighbour, packet) if daemon is not None:
+                # The kernel carrier leaves checksums to a network card that is not there.
+                daemon.send_failed(neighbour, ipv4.with_transport_checksum(packet))
+            case ("power", on):
+                self._set_power(on)
+            case ("start", epoch):
+                self._start(epoch)
+            case ("stop_flows",):
+                self._flows.stop_sending()
+            case ("ask", number, question):
+                answer = self._answer(question)
+                self._report()
+                self._channel.send("answer", number, answer)
+
+    def _answer(self, question: str) -> object:
+        if self._daemon is None:
+            return None
+        if question == "finish":
+            self._daemon.power_off(Drop.AWAITING_ROUTE)
+        return describe_routes(self._daemon) if question == "routes" else None
+
+    def _start(self, epoch: float) -> None:
+        wiring.wait_until_running(RADIO)
+        self._clock.epoch, self._started = epoch, True
+        if self._stack is not None and self._daemon is not None:
+            self._stack.attach(self._daemon)
+        self._set_power(self._application.powered)
+        self._flows.start(self._tasks)
+
+    def _set_power(self, on: bool) -> None:
+        self._application.powered = on
+        if self._daemon is not None and self._started:
+            self._daemon.power_on() if on else self._daemon.power_off()
+
+    def _report(self) -> None:
+        drops = self._interfaces.drops() + self._flows.overflows()
+        drops += self._stack.overflows() if self._stack else 0
+        self._channel.send_report(self._journal.take(drops))

@@ -1,0 +1,104 @@
+"""One live run, from claiming the lab's name to leaving nothing behind."""
+
+import asyncio
+import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+from emu.errors import EmuError
+from emu.live import features, registry
+from emu.live.commands import Commands
+from emu.live.control import Answer, ControlServer
+from emu.live.enter import write_hosts
+from emu.live.lab import Lab
+from emu.live.supervisor import Supervisor
+from emu.results.folder import RunFolder
+from emu.results.metrics import MetricsServer, RunCollector
+from emu.results.recorder import Recorder
+from emu.results.summary import Summary
+from emu.scenario.model import Scenario
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class View(Protocol):
+    def started(self, status: dict[str, Any]) -> None: ...
+
+    def progress(self, summary: Summary) -> None: ...
+
+    def notice(self, text: str) -> None: ...
+
+
+class Outcome(NamedTuple):
+    summary: Summary | None  # None if the lab was stopped before it began
+    out: str
+
+
+def run_live(scenario: Scenario, out: Path | None, metrics_port: int | None, view: View) -> Outcome:
+    """Call it from the main thread of a process that has no other: it forks."""
+    with _stop_signals_held(), ExitStack() as last, ExitStack() as cleanup:
+        entry = cleanup.enter_context(registry.claim(scenario.name))
+        control = ControlServer(entry.control)
+        result: Answer | EmuError = EmuError("the lab failed")
+        last.callback(lambda: control.close(result))
+        try:
+            features.require_essentials()
+            carrier, notice = features.choose_carrier(scenario.radio)
+            if notice:
+                view.notice(notice)
+            write_hosts(entry.hosts, {node.name: node.address for node in scenario.nodes})
+            folder = RunFolder(scenario, out)
+            cleanup.callback(folder.close)
+            lab = Lab(scenario, carrier, cleanup)
+            recorder = Recorder(scenario, "live", carrier)
+            summary = asyncio.run(_serve(lab, recorder, folder, control, metrics_port, view))
+        except EmuError as error:
+            result = error
+            raise
+        outcome = Outcome(summary, str(folder.path.absolute()))
+        result = Answer(outcome)
+        return outcome
+
+
+@contextmanager
+def _stop_signals_held() -> Iterator[None]:
+    """They wait for the event loop, so that neither building nor clean-up is cut in half."""
+    handlers = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, signal.SIG_IGN)  # forgets one that is pending
+            signal.signal(number, handler)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+async def _serve(
+    lab: Lab,
+    recorder: Recorder,
+    folder: RunFolder,
+    control: ControlServer,
+    metrics_port: int | None,
+    view: View,
+) -> Summary | None:
+    loop = asyncio.get_running_loop()
+    supervisor = Supervisor(lab, recorder, folder, view.progress, view.notice)
+    collector = RunCollector(recorder, lambda: supervisor.summary)
+    with closing(MetricsServer(collector, metrics_port)) as metrics:
+        commands = Commands(supervisor, metrics.url)
+        serving = asyncio.create_task(control.serve(commands.handle, supervisor.stop))
+        for number in _STOP_SIGNALS:
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+                loop.add_signal_handler(number, supervisor.stop)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
+        try:
+            if not await supervisor.start():
+                return None
+            view.started(commands.status())
+            return await supervisor.run()
+        finally:
+            signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
+            serving.cancel()

@@ -1,0 +1,66 @@
+"""Namespace and mount calls that Python 3.11 lacks."""
+
+import ctypes
+import os
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+NEW_MOUNTS, NEW_HOSTNAME, NEW_PIDS, NEW_NETWORK = 0x20000, 0x4000000, 0x20000000, 0x40000000
+MOUNT_BIND, MOUNT_RECURSIVE, MOUNT_SLAVE = 0x1000, 0x4000, 0x80000
+
+_SET_PARENT_DEATH_SIGNAL, _SET_NAME = 1, 15
+_libc = ctypes.CDLL(None, use_errno=True)
+
+
+def _call(name: str, *arguments: object) -> None:
+    if getattr(_libc, name)(*arguments) != 0:
+        number = ctypes.get_errno()
+        raise OSError(number, f"{name}: {os.strerror(number)}")
+
+
+def unshare(kinds: int) -> None:
+    _call("unshare", kinds)
+
+
+def enter(namespace: int) -> None:
+    _call("setns", namespace, 0)
+
+
+def mount(source: str, target: str, kind: str | None = None, flags: int = 0) -> None:
+    encoded = kind.encode() if kind else None
+    _call("mount", os.fsencode(source), os.fsencode(target), encoded, ctypes.c_ulong(flags), None)
+
+
+def die_with_parent() -> None:
+    _call("prctl", _SET_PARENT_DEATH_SIGNAL, ctypes.c_ulong(signal.SIGKILL), 0, 0, 0)
+
+
+def name_this_process(name: str) -> None:
+    _call("prctl", _SET_NAME, name.encode(), 0, 0, 0)
+
+
+def open_namespace(kind: str, process: int | str = "thread-self") -> int:
+    return os.open(f"/proc/{process}/ns/{kind}", os.O_RDONLY)
+
+
+@contextmanager
+def returning_to(kind: str) -> Iterator[None]:
+    """Whatever namespace of this kind the block enters, the thread is back after it."""
+    home = open_namespace(kind)
+    try:
+        yield
+    finally:
+        enter(home)
+        os.close(home)
+
+
+def new_network_namespace() -> int:
+    """It has no name, so it is gone as soon as no descriptor or process holds it."""
+    with returning_to("net"):
+        unshare(NEW_NETWORK)
+        return open_namespace("net")
+
+
+def take_real_time_priority() -> None:
+    os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))

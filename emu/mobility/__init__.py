@@ -1,0 +1,1 @@
+"""Mobility models and trace readers. A position is a pure function of time."""

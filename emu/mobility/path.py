@@ -1,0 +1,82 @@
+"""Straight-line motion between timed waypoints, which every built-in model comes down to."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from random import Random
+from typing import NamedTuple, Protocol, TypeAlias
+
+Point: TypeAlias = tuple[float, float]
+Trajectory: TypeAlias = Callable[[float], Point]
+
+FARTHEST = 1e9  # metres from the origin, on either axis
+
+
+class Waypoint(NamedTuple):
+    time: float
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class Placement:
+    """What a model is told about one node."""
+
+    index: int
+    area: Point
+    position: Point | None
+    random: Random
+
+    def anywhere(self) -> Point:
+        return self.random.uniform(0, self.area[0]), self.random.uniform(0, self.area[1])
+
+    def start(self) -> Point:
+        return self.position or self.anywhere()
+
+
+class Mobility(Protocol):
+    def trajectory(self, placement: Placement) -> Trajectory: ...
+
+
+@dataclass(frozen=True)
+class Still:
+    point: Point
+
+    def __call__(self, time: float) -> Point:
+        return self.point
+
+
+@dataclass(frozen=True)
+class Static:
+    def trajectory(self, placement: Placement) -> Trajectory:
+        return Still(placement.start())
+
+
+class WaypointPath:
+    """Draws waypoints as they are needed, so there may be no end to them.
+
+    Two waypoints at one time are a jump.
+    """
+
+    def __init__(self, waypoints: Iterable[Waypoint]) -> None:
+        self._source = iter(waypoints)
+        self._waypoints = [next(self._source)]
+        self._times = [self._waypoints[0].time]
+
+    def __call__(self, time: float) -> Point:
+        waypoints, times = self._waypoints, self._times
+        while times[-1] <= time:
+            waypoint = next(self._source, None) or waypoints[-1]._replace(time=math.inf)
+            waypoints.append(waypoint)
+            times.append(waypoint.time)
+        after = bisect_right(times, time)
+        if after == 0:
+            return waypoints[0].x, waypoints[0].y
+        return between(waypoints[after - 1], waypoints[after], time)
+
+
+def between(first: Waypoint, second: Waypoint, time: float) -> Point:
+    (start, x0, y0), (end, x1, y1) = first, second
+    part = (time - start) / (end - start)
+    return x0 + part * (x1 - x0), y0 + part * (y1 - y0)

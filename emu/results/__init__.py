@@ -1,0 +1,1 @@
+"""From events to a summary, a run folder and Prometheus metrics."""

@@ -1,0 +1,136 @@
+"""The run folder: the resolved scenario, the event log and the summary."""
+
+import itertools
+import json
+import os
+import re
+import shutil
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from emu.errors import InputError, error_at
+from emu.results.journal import Event
+from emu.results.summary import Summary
+from emu.scenario.model import Scenario
+from emu.scenario.resolved import resolved
+
+SCENARIO, EVENTS, SUMMARY = "scenario.yaml", "events.jsonl", "summary.json"
+_NEXT_SUMMARY = ".summary.json.new"
+_encode_event = json.JSONEncoder(separators=(",", ":")).encode
+
+
+def file_name_for(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_-]+", "_", name).strip("_-")[:40] or "lab"
+
+
+def _owner() -> tuple[int, int] | None:
+    """The user behind sudo."""
+    user, group = os.environ.get("SUDO_UID", ""), os.environ.get("SUDO_GID", "")
+    if user.isdecimal() and os.geteuid() == 0:
+        return int(user), int(group) if group.isdecimal() else -1
+    return None
+
+
+class RunFolder:
+    """It only ever creates files, through the folder's descriptor: so it overwrites nothing, and
+    root follows no link that someone puts in a file's place."""
+
+    def __init__(self, scenario: Scenario, path: Path | None) -> None:
+        self._owner = _owner()
+        self._made_folders: list[Path] = []
+        self._made_files: list[str] = []
+        self._descriptor = -1
+        self._has_summary = False
+        self._log: BinaryIO | None = None
+        self.path = path or Path("runs")
+        try:
+            if path is None:
+                self._make_unique_folder(file_name_for(scenario.name))
+            self._make_folder(self.path)
+            self._descriptor = os.open(self.path, os.O_RDONLY | os.O_DIRECTORY)
+            self._write_inputs(scenario)
+        except InputError:
+            self.close()
+            raise
+        except OSError as error:
+            self.close()
+            problem = f"cannot write the run there ({error.strerror}); choose another with --out"
+            raise error_at(self.path, None, problem) from None
+
+    def append(self, events: Iterable[Event]) -> None:
+        assert self._log is not None
+        self._log.write("".join(_encode_event(event) + "\n" for event in events).encode())
+        self._log.flush()
+
+    def write_summary(self, summary: Summary) -> None:
+        """All or nothing, so that a kill or a full disk leaves the last one whole."""
+        folder = self._descriptor
+        try:
+            with self._create(_NEXT_SUMMARY) as file:
+                file.write(json.dumps(summary, indent=2).encode() + b"\n")
+            os.replace(_NEXT_SUMMARY, SUMMARY, src_dir_fd=folder, dst_dir_fd=folder)
+            self._has_summary = True
+        finally:
+            with suppress(OSError):
+                os.unlink(_NEXT_SUMMARY, dir_fd=folder)
+
+    def close(self) -> None:
+        """A run that never got as far as a summary leaves nothing."""
+        if self._log is not None:
+            with suppress(OSError):  # what it cannot flush, `append` has reported
+                self._log.close()
+        if not self._has_summary:
+            with suppress(OSError):
+                for name in self._made_files:
+                    os.unlink(name, dir_fd=self._descriptor)
+                for folder in reversed(self._made_folders):
+                    folder.rmdir()
+        if self._descriptor >= 0:
+            os.close(self._descriptor)
+
+    def _make_unique_folder(self, name: str) -> None:
+        self._make_folder(self.path)
+        stem = f"{name}-{time.strftime('%Y%m%d-%H%M%S')}"
+        for number in itertools.count(1):
+            candidate = self.path / (stem if number == 1 else f"{stem}-{number}")
+            if self._make_folder(candidate):
+                self.path = candidate
+                return
+
+    def _make_folder(self, path: Path) -> bool:
+        if not path.parent.exists():
+            self._make_folder(path.parent)
+        try:
+            path.mkdir()
+        except FileExistsError:
+            return False
+        self._made_folders.append(path)
+        if self._owner:
+            with suppress(PermissionError):  # a file system without owners
+                os.chown(path, *self._owner, follow_symlinks=False)
+        return True
+
+    def _write_inputs(self, scenario: Scenario) -> None:
+        text, inputs = resolved(scenario)
+        if taken := {SCENARIO, EVENTS, SUMMARY, *inputs}.intersection(os.listdir(self._descriptor)):
+            problem = f"it already holds {min(taken)}; choose another --out, or move that run away"
+            raise error_at(self.path, None, problem)
+        with self._create(SCENARIO) as file:
+            file.write(text.encode())
+        self._log = self._create(EVENTS)
+        for name, source in inputs.items():
+            with source.open("rb") as original, self._create(name) as copy:
+                shutil.copyfileobj(original, copy)
+
+    def _create(self, name: str) -> BinaryIO:
+        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL
+        descriptor = os.open(name, flags, 0o666, dir_fd=self._descriptor)
+        if name != _NEXT_SUMMARY:
+            self._made_files.append(name)
+        if self._owner:
+            with suppress(PermissionError):
+                os.fchown(descriptor, *self._owner)
+        return os.fdopen(descriptor, "wb")

@@ -1,0 +1,64 @@
+"""What one node, or the radio, has to report since it last did."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeAlias
+
+from daemon.wire import ethernet, ipv4
+from daemon.wire.messages import AODV_PORT
+from emu.results.fidelity import Lag
+from emu.traffic.probe import probe_in_packet
+
+Event: TypeAlias = dict[str, Any]
+
+
+class Watch(Protocol):
+    def now(self) -> float: ...
+
+
+@dataclass
+class Report:
+    node: int | None
+    events: list[Event] = field(default_factory=list)
+    # By counter, label and node.
+    counts: dict[tuple[str, str, int | None], int] = field(default_factory=lambda: defaultdict(int))
+    lags: dict[str, Counter[int]] = field(default_factory=dict)
+    host_drops: int = 0  # since the start
+
+
+class ReportJournal:
+    def __init__(self, node: int | None, clock: Watch) -> None:
+        self._node = node
+        self._clock = clock
+        self._report = Report(node)
+        self._lags: dict[str, Lag] = {}
+
+    def record(self, event: str, **details: object) -> None:
+        entry = {"t": round(self._clock.now(), 6), "event": event, "node": self._node, **details}
+        self._report.events.append(entry)
+
+    def count(self, counter: str, label: str) -> None:
+        self._report.counts[counter, label, self._node] += 1
+
+    def dropped(self, packet: bytes, cause: str, node: int | None = None) -> None:
+        node = self._node if node is None else node
+        self._report.counts["dropped", str(cause), node] += 1
+        if probe := probe_in_packet(packet):
+            self.record(
+                "dropped", node=node, flow=probe.flow, packet=probe.number, cause=str(cause)
+            )
+
+    def frame_lost(self, sender: int, frame: bytes, cause: str) -> None:
+        """The radio lost a frame. Only data counts as a drop."""
+        packet = ethernet.packet_in(frame)
+        if packet is not None and ipv4.udp_payload(packet, AODV_PORT) is None:
+            self.dropped(packet, cause, sender)
+
+    def lag(self, source: str) -> Lag:
+        return self._lags.setdefault(source, Lag())
+
+    def take(self, host_drops: int = 0) -> Report:
+        report, self._report = self._report, Report(self._node)
+        report.lags = {source: lag.take() for source, lag in self._lags.items()}
+        report.host_drops = host_drops
+        return report

@@ -1,0 +1,137 @@
+"""Gathers the reports of a run's nodes and radio into its state and its event log."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+from daemon.wire.addresses import Address, dotted
+from emu.addressing import index_of
+from emu.radio.settings import Pair
+from emu.results.journal import Event, Report
+from emu.results.ledger import FlowLedger, Loss
+from emu.scenario.model import Scenario
+
+
+class Recorder:
+    def __init__(self, scenario: Scenario, engine: str, carrier: str | None) -> None:
+        self.scenario = scenario
+        self.engine = engine
+        self.carrier = carrier
+        self.names = [node.name for node in scenario.nodes]
+        self.flows = [FlowLedger() for _ in scenario.flows]
+        self.counts: dict[str, Counter[tuple[int, str]]] = defaultdict(Counter)
+        self.positions: dict[int, Sequence[float]] = {}
+        self.links: set[Pair] = set()
+        self.down: set[int] = set()
+        self.failed: set[int] = set()
+        self._attacking: Counter[tuple[int, str]] = Counter()
+        self.lags: dict[str, Counter[int]] = defaultdict(Counter)
+        self.host_drops: dict[int | None, int] = {}
+        # Throughput counts what arrives before the last flow stops.
+        self.flows_end = min(scenario.end, max((flow.stop for flow in scenario.flows), default=0))
+        self.timely_bytes = 0
+        self._log: list[Event] = []
+        self._logged_control: Counter[str] = Counter()
+
+    @property
+    def outstanding(self) -> int:
+        return sum(flow.outstanding for flow in self.flows)
+
+    def totals(self, counter: str) -> Counter[str]:
+        """A counter by label, over all nodes."""
+        totals: Counter[str] = Counter()
+        for (_, label), count in self.counts[counter].items():
+            totals[label] += count
+        return totals
+
+    def is_attacking(self, node: int, kind: str) -> bool:
+        return self._attacking[node, kind] > 0 and node not in self.failed
+
+    def absorb(self, report: Report) -> None:
+        for (counter, label, node), count in report.counts.items():
+            if node is not None:
+                self.counts[counter][node, label] += count
+        for source, buckets in report.lags.items():
+            self.lags[source].update(buckets)
+        self.host_drops[report.node] = report.host_drops
+        for event in report.events:
+            self.note(event)
+
+    def note(self, event: Event) -> None:
+        if self._note_packet(event) if "flow" in event else self._note_change(event):
+            self._log.append(event)
+
+    def _note_packet(self, event: Event) -> bool:
+        if event["flow"] >= len(self.flows):
+            return False  # some program's packet that only looks like a flow's
+        ledger, packet = self.flows[event["flow"]], event["packet"]
+        match event["event"]:
+            case "sent":
+                ledger.send(packet)
+            case "received":
+                if not ledger.receive(packet, event["delay"], event["hops"]):
+                    event["event"] = "duplicate"
+                elif event["t"] <= self.flows_end:
+                    self.timely_bytes += self.scenario.flows[event["flow"]].size
+            case "dropped":
+                ledger.drop(packet, Loss(event["cause"], event["node"]))
+            case "at_risk":
+                ledger.suspect(packet, event["t"], Loss(event["cause"], event["node"]))
+                return False
+        return True
+
+    def _note_change(self, event: Event) -> bool:
+        node = event["node"]
+        match event["event"]:
+            case "positions":
+                self.positions.update(event["positions"])
+            case "link_up" | "link_down":
+                self.links ^= {event["between"]}
+            case "attack_start":
+                self._attacking[node, event["type"]] += 1
+            case "attack_stop":
+                self._attacking[node, event["type"]] -= 1
+            case "node_down":
+                self.down.add(node)
+            case "node_up":
+                self.down.discard(node)
+            case "node_failed":
+                self.failed.add(node)
+            case "discovery":
+                self.counts["discoveries"][node, event["outcome"]] += 1
+        return True
+
+    def convict_suspects(self, before: float) -> None:
+        """A packet last seen entering a link that can drop, and not since, was lost there."""
+        for flow, ledger in enumerate(self.flows):
+            for packet, (time, (cause, node)) in list(ledger.suspects.items()):
+                if time <= before:
+                    self.counts["dropped"][node or 0, cause] += 1
+                    details = {"flow": flow, "packet": packet, "cause": cause}
+                    self.note({"t": time, "event": "dropped", "node": node, **details})
+
+    def take_log(self, now: float) -> list[Event]:
+        """The events since the last call, in order of time and with nodes by name."""
+        control = self.totals("control_sent")
+        if news := control - self._logged_control:
+            self._log.append({"t": round(now, 6), "event": "control", "node": None, **news})
+        self._logged_control = control
+        events, self._log = self._log, []
+        return [self._named(event) for event in sorted(events, key=lambda event: event["t"])]
+
+    def name_at(self, address: Address) -> str:
+        index = index_of(address)
+        return self.names[index] if 0 <= index < len(self.names) else dotted(address)
+
+    def _named(self, event: Event) -> Event:
+        names = self.names
+        if event["node"] is None:
+            del event["node"]
+        else:
+            event["node"] = names[event["node"]]
+        if "between" in event:
+            event["between"] = [names[node] for node in event["between"]]
+        if "positions" in event:
+            event["positions"] = {names[node]: at for node, at in event["positions"].items()}
+        if "destination" in event:
+            event["destination"] = self.name_at(event["destination"])
+        return event

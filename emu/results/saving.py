@@ -1,0 +1,21 @@
+"""Keeps a run's results on disk while it goes on."""
+
+from emu.errors import EmuError
+from emu.results.folder import RunFolder
+from emu.results.recorder import Recorder
+from emu.results.summary import Summary
+
+
+def save(recorder: Recorder, folder: RunFolder, summary: Summary | None, now: float) -> None:
+    """Append the new events, and replace the summary if one is given."""
+    try:
+        try:
+            folder.append(recorder.take_log(now))
+        finally:
+            if summary is not None:
+                folder.write_summary(summary)
+    except OSError as error:
+        raise EmuError(
+            f"{folder.path}: cannot write the results ({error.strerror}); what was saved "
+            "before is kept. Free some space, or choose another --out"
+        ) from None

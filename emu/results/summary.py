@@ -1,0 +1,110 @@
+"""The figures of a run, as `summary.json` holds them."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Any, Literal, TypeAlias
+
+from daemon.host import Drop
+from emu import __version__
+from emu.radio.medium import RadioDrop
+from emu.results import fidelity
+from emu.results.ledger import UNACCOUNTED, FlowLedger
+from emu.results.recorder import Recorder
+
+Summary: TypeAlias = dict[str, Any]
+Status: TypeAlias = Literal["running", "complete", "interrupted", "failed"]
+
+FORMAT = 1
+CONTROL_KINDS = ("rreq", "rrep", "rerr", "hello", "rrep_ack")
+DROP_CAUSES = (*map(str, Drop), *map(str, RadioDrop), UNACCOUNTED)
+
+
+def summarise(recorder: Recorder, status: Status, elapsed: float) -> Summary:
+    """`elapsed` is how long the flows were allowed to send."""
+    scenario, flows, names = recorder.scenario, recorder.flows, recorder.names
+    control = recorder.totals("control_sent")
+    delivery = _delivery(flows)
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "name": scenario.name,
+        "seed": scenario.seed,
+        "engine": recorder.engine,
+        "carrier": recorder.carrier,
+        "status": status,
+        "duration_s": round(elapsed, 3),
+        "time_scale": scenario.time_scale,
+        **delivery,
+        "throughput_kbps": _throughput_kbps(recorder, elapsed),
+        "control": {"total": control.total(), **dict.fromkeys(CONTROL_KINDS, 0), **control},
+        "nrl": _ratio(control.total(), delivery["received"]),
+        **_drops(recorder),
+        "attackers": [node.name for node in scenario.nodes if node.attacks],
+        "detection": {
+            "accused": [],
+            "true_positives": 0,
+            "false_positives": 0,
+            "first_detection_s": None,
+        },
+        "fidelity": fidelity.verdict(
+            recorder.lags,
+            sum(recorder.host_drops.values()),
+            [names[node] for node in sorted(recorder.failed)],
+            scenario.time_scale,
+        ),
+        "flows": [
+            {"from": names[flow.source], "to": names[flow.destination], **_delivery([ledger])}
+            for flow, ledger in zip(scenario.flows, flows, strict=True)
+        ],
+    }
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return round(part / whole, 6) if whole > 0 else None
+
+
+def _delivery(flows: list[FlowLedger]) -> Summary:
+    sent, received = sum(flow.sent for flow in flows), sum(flow.received for flow in flows)
+    return {
+        "sent": sent,
+        "received": received,
+        "pdr": _ratio(received, sent),
+        "delay_ms": _delay_ms(delay for flow in flows for delay in flow.delays),
+        "mean_hops": _ratio(sum(flow.hops for flow in flows), received),
+    }
+
+
+def _delay_ms(seconds: Iterable[float]) -> dict[str, float | None]:
+    delays = sorted(seconds)
+    if not delays:
+        return dict.fromkeys(("mean", "median", "p95"))
+    figures = {
+        "mean": math.fsum(delays) / len(delays),
+        "median": _quantile(delays, 0.5),
+        "p95": _quantile(delays, 0.95),
+    }
+    return {name: round(1000 * delay, 3) for name, delay in figures.items()}
+
+
+def _quantile(ordered: list[float], share: float) -> float:
+    place = share * (len(ordered) - 1)
+    below, above = ordered[math.floor(place)], ordered[math.ceil(place)]
+    return below + (place % 1) * (above - below)
+
+
+def _throughput_kbps(recorder: Recorder, elapsed: float) -> float | None:
+    start = min((flow.start for flow in recorder.scenario.flows), default=math.inf)
+    return _ratio(8 * recorder.timely_bytes / 1000, min(elapsed, recorder.flows_end) - start)
+
+
+def _drops(recorder: Recorder) -> Summary:
+    by_cause = dict.fromkeys(DROP_CAUSES, 0)
+    by_node: dict[int, Counter[str]] = defaultdict(Counter)
+    for flow in recorder.flows:
+        for (cause, node), count in flow.losses().items():
+            by_cause[cause] = by_cause.get(cause, 0) + count
+            if node is not None:
+                by_node[node][cause] += count
+    named = {recorder.names[node]: dict(by_node[node]) for node in sorted(by_node)}
+    return {"drops": by_cause, "drops_by_node": named}

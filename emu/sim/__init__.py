@@ -1,0 +1,1 @@
+"""The virtual-time engine: the same daemons and radio, with no sockets."""

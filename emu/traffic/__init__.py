@@ -1,0 +1,1 @@
+"""Constant-bit-rate flows, and the files that list them."""

@@ -1,0 +1,19 @@
+# Mallory is not on the path from Alice to Bob, but claims the freshest route and drops the data.
+#
+#   alice -- r1 -- r2 -- r3 -- bob
+#            |
+#         mallory
+#
+# For the same run without her: --set attacks=[]
+duration: 15s
+nodes:
+  alice: {position: [0, 0]}
+  r1: {position: [200, 0]}
+  r2: {position: [400, 0]}
+  r3: {position: [600, 0]}
+  bob: {position: [800, 0]}
+  mallory: {position: [200, -200]}
+traffic:
+  - {from: alice, to: bob, rate: 10, size: 512, start: 1s}
+attacks:
+  - {type: blackhole, nodes: [mallory]}
