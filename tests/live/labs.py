@@ -1,0 +1,116 @@
+"""Drives real labs through the command line, as a user does."""
+
+import json
+import re
+import subprocess
+import sys
+import time
+import uuid
+from contextlib import contextmanager
+
+from tests.support import as_yaml, require_tool
+
+EMU = [sys.executable, "-m", "emu"]
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+
+
+def emu(*words, check=True, **options):
+    done = subprocess.run([*EMU, *map(str, words)], **PIPES, **options)
+    assert "Traceback" not in done.stderr, done.stderr
+    assert not check or done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+def eventually(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.05)
+    return result
+
+
+def round_trips(ping):
+    return [float(ms) for ms in re.findall(r"time=([\d.]+)", ping.stdout)]
+
+
+def dissect(capture, display_filter, *fields, options=()):
+    require_tool("tshark")
+    columns = [word for field in fields for word in ("-e", field)]
+    command = ["tshark", *options, "-r", capture, "-Y", display_filter, "-T", "fields", *columns]
+    return subprocess.run(command, check=True, **PIPES).stdout.splitlines()
+
+
+class Lab:
+    def __init__(self, folder, topology):
+        self.name = f"test-{uuid.uuid4().hex[:8]}"
+        self.file, self.out = folder / f"{self.name}.yaml", folder / self.name
+        self.file.write_text(as_yaml(topology))
+        self._folder = folder
+        self._processes = []
+        self._detached = False
+
+    def run(self, *words, **options):
+        """From start to end. Gives the summary."""
+        done = emu("up", self.file, "--out", self.out, "--json", *words, **options)
+        return json.loads(done.stdout)
+
+    def up(self, *words):
+        self._detached = True
+        self.started = self.run("--detach", *words)
+        return self
+
+    def down(self):
+        self._detached = False
+        return self.ask("down")
+
+    def spawn(self, *words):
+        process = subprocess.Popen([*EMU, *map(str, words)], start_new_session=True, **PIPES)
+        self._processes.append(process)
+        return process
+
+    def in_foreground(self):
+        return self.spawn("up", self.file, "--out", self.out, "--json")
+
+    def command(self, verb, *words, **options):
+        return emu(verb, "--lab", self.name, *words, **options)
+
+    def ask(self, verb, *words):
+        return json.loads(self.command(verb, *words, "--json").stdout)
+
+    def exec(self, node, *program, **options):
+        return self.command("exec", node, "--", *program, **options)
+
+    def background(self, node, *program):
+        return self.spawn("exec", "--lab", self.name, node, "--", *program)
+
+    def python(self, node, code):
+        """Starts a program that prints a line when it is ready."""
+        process = self.background(node, sys.executable, "-uc", code)
+        assert process.stdout.readline(), process.stderr.read()
+        return process
+
+    @contextmanager
+    def capturing(self, node):
+        require_tool("dumpcap")
+        path = self._folder / f"{self.name}-{node}.pcap"
+        process = self.background(node, "sh", "-c", f"exec dumpcap -q -i wlan0 -w - > {path}")
+        eventually(lambda: path.exists() and path.stat().st_size)
+        yield path
+        time.sleep(0.6)  # dumpcap collects frames in batches
+        process.terminate()
+        process.wait()
+
+    def summary(self):
+        path = self.out / "summary.json"
+        return json.loads(path.read_text()) if path.exists() else None
+
+    def events(self, kind):
+        lines = (self.out / "events.jsonl").read_text().splitlines()
+        return [event for event in map(json.loads, lines) if event["event"] == kind]
+
+    def close(self):
+        if self._detached:
+            self.command("down")
+        for process in self._processes:
+            process.kill()
+            process.communicate()

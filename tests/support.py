@@ -1,0 +1,54 @@
+"""What tests of every kind need."""
+
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import pytest
+import yaml
+
+from emu.scenario.load import load
+
+ROOT = Path(__file__).parent.parent
+TOPOLOGIES = ROOT / "topologies"
+DATA = ROOT / "tests" / "data"
+
+
+def require(present, what):
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            f"needs {what}; use `sudo ./run test`"
+        )
+
+
+def require_tool(name):
+    require(shutil.which(name), name)
+
+
+def placed(**positions):
+    return {name: {"position": list(position)} for name, position in positions.items()}
+
+
+def chain(names):
+    """Nodes in a row, each in range of the next only."""
+    return placed(**{name: (200 * place, 0) for place, name in enumerate(names)})
+
+
+def flow(source, destination, **timing):
+    return {"from": source, "to": destination, **timing}
+
+
+def as_yaml(topology):
+    return yaml.safe_dump(topology, sort_keys=False)
+
+
+def scenario_of(**topology):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "lab.yaml")
+        path.write_text(as_yaml(topology))
+        return load(path)
+
+
+def losses(summary):
+    return {cause: count for cause, count in summary["drops"].items() if count}
