@@ -9,11 +9,12 @@ from daemon.attacks import ATTACKS
 from daemon.attacks.base import Attack
 from daemon.host import Clock, Drop, Host, Timer
 from daemon.routing.aodv import Aodv
+from daemon.routing.aomdv import Aomdv
 from daemon.routing.parameters import Parameters
 from daemon.routing.router import Router
 from daemon.wire.addresses import Address
 
-PROTOCOLS: dict[str, type[Router]] = {"aodv": Aodv}
+PROTOCOLS: dict[str, type[Router]] = {"aodv": Aodv, "aomdv": Aomdv}
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,11 @@ class Quantity:
     maximum: float = 2**32 - 1
 
 
+@dataclass(frozen=True)
+class Choice:
+    words: tuple[str, ...]
+
+
 Seconds = Annotated[float, Quantity("time", 0, LONGEST_TIME)]
 Period = Annotated[float, Quantity("time", 0.001, LONGEST_TIME)]
 Count = Annotated[int, Quantity("count", 0, 255)]

@@ -5,7 +5,7 @@ from daemon.routing.limits import RecentSet
 from daemon.routing.parameters import Parameters
 from daemon.routing.plugin import Verdict
 from daemon.routing.router import Router
-from daemon.routing.sequence import is_newer, newest
+from daemon.routing.sequence import advanced, is_newer, newest
 from daemon.routing.table import Route
 from daemon.wire.addresses import BROADCAST, Address
 from daemon.wire.messages import Rrep, Rreq, milliseconds
@@ -20,7 +20,10 @@ class Aodv(Router):
     def process_request(self, request: Rreq, sender: Address, ttl: int) -> None:
         """Section 6.5, processing and forwarding route requests."""
         key = request.originator, request.rreq_id
-        if key in self.seen_requests or request.originator == self.address:
+        if request.originator == self.address:
+            return
+        if key in self.seen_requests:
+            self.process_copy(request, sender)
             return
         self.seen_requests.add(key)
         reverse = self._learn_reverse_route(request, sender)
@@ -33,24 +36,35 @@ class Aodv(Router):
         if reverse is None:
             return  # older than what we know of its originator: no reply could get back
         if request.destination == self.address:
-            self._reply_as_destination(reverse)
+            if self.parameters.fresh_replies:
+                self.sequence = advanced(self.sequence)
+            self._reply_as_destination(request, reverse, sender)
         elif route := self._fresh_enough_route(request, reverse):
             self._reply_as_intermediate(request, route, reverse)
         elif ttl > 1:
-            self._forward_request(request, ttl - 1)
+            self._forward_request(self._one_hop_on(request, reverse), ttl - 1)
+
+    def process_copy(self, request: Rreq, sender: Address) -> None:
+        """A request that was seen before says nothing new to AODV."""
 
     def _learn_reverse_route(self, request: Rreq, sender: Address) -> Route | None:
         hops, parameters = request.hop_count + 1, self.parameters
         lifetime = 2 * parameters.net_traversal_time - 2 * hops * parameters.node_traversal_time
         expires = self.host.clock.now() + lifetime
-        self.table.offer(request.originator, request.originator_sequence, sender, hops, expires)
+        self._offer_reverse_path(request, sender, expires)
         reverse = self.table.active(request.originator)
         if reverse is not None:
             reverse.keep_until(expires)
         return reverse
 
+    def _offer_reverse_path(self, request: Rreq, sender: Address, expires: float) -> None:
+        sequence, hops = request.originator_sequence, request.hop_count + 1
+        self.table.offer(request.originator, sequence, sender, hops, expires)
+
+    def _one_hop_on(self, request: Rreq, reverse: Route) -> Rreq:
+        return request._replace(hop_count=request.hop_count + 1)
+
     def _forward_request(self, request: Rreq, ttl: int) -> None:
-        request = request._replace(hop_count=request.hop_count + 1)
         known = self.table.sequence_of(request.destination)
         if known is not None and _satisfies(known, request):
             request = request._replace(destination_sequence=known, unknown_sequence=False)
@@ -68,11 +82,13 @@ class Aodv(Router):
             return None
         return route if _satisfies(route.sequence or 0, request) else None
 
-    def _reply_as_destination(self, reverse: Route) -> None:
+    def _reply_as_destination(self, request: Rreq, reverse: Route, sender: Address) -> None:
         """Section 6.6.1."""
+        self._send_reply(self._own_reply(request.originator), reverse)
+
+    def _own_reply(self, originator: Address) -> Rrep:
         lifetime = milliseconds(self.parameters.my_route_timeout)
-        reply = Rrep(0, self.address, self.sequence, reverse.destination, lifetime)
-        self._send_reply(reply, reverse)
+        return Rrep(0, self.address, self.sequence, originator, lifetime)
 
     def _reply_as_intermediate(self, request: Rreq, route: Route, reverse: Route) -> None:
         """Sections 6.6.2 and 6.6.3."""
@@ -110,14 +126,14 @@ class Aodv(Router):
             next_hop.precursors.add(reverse.next_hop)
         self._send_reply(reply._replace(hop_count=route.hops), reverse)
 
-    def _send_reply(self, reply: Rrep, towards: Route) -> None:
-        parameters = self.parameters
+    def _send_reply(self, reply: Rrep, towards: Route, next_hop: Address | None = None) -> None:
+        parameters, next_hop = self.parameters, next_hop or towards.next_hop
         towards.keep_until(self.host.clock.now() + parameters.active_route_timeout)
         if parameters.rrep_ack:
-            self.blacklist.expect_ack(towards.next_hop)
+            self.blacklist.expect_ack(next_hop)
         # ns-3 does not forward a reply that arrives with a TTL of 1.
         reply = reply._replace(ack_required=parameters.rrep_ack)
-        self.outbox.send(reply, towards.next_hop, parameters.net_diameter)
+        self.outbox.send(reply, next_hop, parameters.net_diameter)
 
 
 def _satisfies(sequence: int, request: Rreq) -> bool:

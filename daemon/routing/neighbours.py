@@ -71,7 +71,7 @@ class Hellos:
         self._running = False
 
     def stay_active(self, until: float) -> None:
-        self._active_until = until
+        self._active_until = max(until, self._active_until)
         if self._parameters.hellos and not self._running:
             self._running = True
             self._schedule(self._host.clock.now())

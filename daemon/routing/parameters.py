@@ -1,8 +1,9 @@
 """The constants of RFC 3561, section 10, and the choices that the RFC leaves open."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
-from daemon.options import Amount, Count, Hops, Period, Seconds, SequenceNumber
+from daemon.options import Amount, Choice, Count, Hops, Period, Seconds, SequenceNumber
 
 DERIVED = -1  # stands for the RFC's formula over the other constants
 
@@ -33,21 +34,32 @@ class Parameters:
 
     link_feedback: bool = True
     hellos: bool = True
+    control_feedback: bool = True  # a routing message that fails also shows a broken link
+    salvage: bool = True  # a packet that a broken link hands back waits for a new route
     local_repair: bool = True
+    repair_first_half: bool = True  # also where the source is nearer than the destination
     gratuitous_rrep: bool = True
     destination_only: bool = False
     rrep_ack: bool = False
     rreq_jitter: Seconds = 0.010
     buffer_size: Amount = 64
     initial_sequence: SequenceNumber = 0
+    fresh_replies: bool = False  # the destination raises its number for each discovery
+
+    # AOMDV only.
+    max_paths: Hops = 3
+    max_extra_hops: Count = 255  # of a spare path over the shortest
+    disjoint: Annotated[str, Choice(("link", "node"))] = "link"
 
     def __post_init__(self) -> None:
         self._derive("net_traversal_time", 2 * self.node_traversal_time * self.net_diameter)
         self._derive("path_discovery_time", 2 * self.net_traversal_time)
         self._derive("blacklist_timeout", self.rreq_retries * self.net_traversal_time)
-        self._derive("delete_period", 5 * max(self.active_route_timeout, self.hello_interval))
         self._derive("max_repair_ttl", int(0.3 * self.net_diameter))
         self._derive("my_route_timeout", 2 * self.active_route_timeout)
+        # A number must be remembered for as long as a neighbour may hold a path under it.
+        quiet = 5 * max(self.active_route_timeout, self.hello_interval)
+        self._derive("delete_period", max(quiet, self.my_route_timeout))
         self._derive("next_hop_wait", self.node_traversal_time + 0.010)
 
     def _derive(self, name: str, value: float) -> None:

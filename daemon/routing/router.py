@@ -22,6 +22,8 @@ from daemon.wire.messages import AODV_PORT, Rerr, Rrep, RrepAck, Rreq
 class Router(ABC):
     """An engine calls `receive`, `route_packet`, `data_seen` and `send_failed`."""
 
+    Table = RouteTable
+
     def __init__(self, host: Host, parameters: Parameters) -> None:
         self.host = host
         self.address = host.address
@@ -29,7 +31,7 @@ class Router(ABC):
         self.plugins: list[Plugin] = []
         self.sequence = parameters.initial_sequence
         self.outbox = Outbox(host)
-        self.table = RouteTable(host, parameters, self._on_route_found)
+        self.table = self.Table(host, parameters, self._on_route_found)
         self.blacklist = Blacklist(host, parameters)
         self.seen_requests = RecentSet(host.clock, parameters.path_discovery_time)
         self.rebooting = False
@@ -123,10 +125,14 @@ class Router(ABC):
         affected = []
         for destination, sequence in error.unreachable:
             route = self.table.active(destination)
-            if route is not None and route.next_hop == sender:
+            if route is None:
+                continue
+            if (
+                route.next_hop == sender
+                if error.no_delete
+                else self.table.lose(route, sender, sequence)
+            ):
                 affected.append(route)
-                if not error.no_delete:
-                    self.table.invalidate(route, sequence)
         if not self.rebooting:
             self._errors.tell_precursors(affected, no_delete=error.no_delete)
 
@@ -245,39 +251,48 @@ class Router(ABC):
                 self.host.journal.dropped(packet, Drop.LINK_BREAK)
         elif control is None:
             self._on_link_lost(neighbour, packet)
-        else:
+        elif self.parameters.control_feedback:
             if control and codec.kind_of(control) == "rrep":
                 self.blacklist.add(neighbour)
             self._on_link_lost(neighbour)
 
     def _on_link_lost(self, neighbour: Address, packet: bytes | None = None) -> None:
         """Section 6.11, case (i)."""
-        broken, parameters = self.table.through(neighbour), self.parameters
+        table, parameters = self.table, self.parameters
+        broken = [route for route in list(table) if table.lose(route, neighbour)]
         for route in broken:
-            self.table.invalidate(route)
             if parameters.local_repair and route.hops <= parameters.max_repair_ttl:
                 route.repairable_until = self.host.clock.now() + parameters.active_route_timeout
         if packet is not None:
-            source, destination = ipv4.endpoints(packet)
-            beyond_repair = any(
-                r.destination == destination and not self._may_repair(r) for r in broken
-            )
-            if beyond_repair and source != self.address:
-                self.host.journal.dropped(packet, Drop.LINK_BREAK)
-            else:
-                self._dispatch(packet, Drop.LINK_BREAK)
+            self._rescue(packet, broken)
         is_repairing = self._discoveries.is_repairing
         self._errors.tell_precursors(r for r in broken if not is_repairing(r.destination))
 
-    def _may_repair(self, route: Route) -> bool:
+    def _rescue(self, packet: bytes, broken: list[Route]) -> None:
+        source, destination = ipv4.endpoints(packet)
+        route = self.table.get(destination)
+        if route is None or route.valid:
+            worth_trying = True
+        elif source == self.address:
+            worth_trying = self.parameters.salvage
+        else:  # a route that just broke gets its error from the caller
+            worth_trying = route not in broken or self._may_repair(route, source)
+        if worth_trying:
+            self._dispatch(packet, Drop.LINK_BREAK)
+        else:
+            self.host.journal.dropped(packet, Drop.LINK_BREAK)
+
+    def _may_repair(self, route: Route, source: Address) -> bool:
+        back = self.table.get(source)
         return (
             self.host.clock.now() < route.repairable_until
             and route.destination not in self._discoveries
+            and (self.parameters.repair_first_half or (back is not None and back.hops > route.hops))
         )
 
     def _begin_repair(self, route: Route | None, source: Address) -> bool:
         """Section 6.12. Each break is repaired once."""
-        if route is None or not self._may_repair(route):
+        if route is None or not self._may_repair(route, source):
             return False
         route.repairable_until = 0.0
         back = self.table.get(source)

@@ -12,6 +12,14 @@ from daemon.wire.addresses import Address
 
 
 @dataclass(slots=True, eq=False)
+class Path:
+    next_hop: Address
+    last_hop: Address  # the destination's neighbour on it
+    hops: int
+    expires: float
+
+
+@dataclass(slots=True, eq=False)
 class Route:
     destination: Address
     next_hop: Address = 0
@@ -26,6 +34,9 @@ class Route:
     precursors: set[Address] = field(default_factory=set)
     timer: Timer | None = None
     timer_due: float = math.inf
+    # AOMDV's. The first path is the one in use, which the fields above repeat.
+    paths: tuple[Path, ...] = ()
+    advertised_hops: int | None = None
 
     def keep_until(self, when: float) -> None:
         if when > self.expires:
@@ -57,8 +68,12 @@ class RouteTable:
         route = self._routes.get(destination)
         return None if route is None else route.sequence
 
-    def through(self, neighbour: Address) -> list[Route]:
-        return [route for route in self if route.valid and route.next_hop == neighbour]
+    def lose(self, route: Route, neighbour: Address, reported_sequence: int | None = None) -> bool:
+        """The way through `neighbour` is gone. True if that ends the route."""
+        if not route.valid or route.next_hop != neighbour:
+            return False
+        self.invalidate(route, reported_sequence)
+        return True
 
     def offer(
         self, destination: Address, sequence: int, next_hop: Address, hops: int, expires: float
@@ -92,6 +107,7 @@ class RouteTable:
         if reported_sequence is not None:
             route.sequence = newest(reported_sequence, route.sequence)
         route.valid = route.confirmed = False
+        route.paths, route.advertised_hops = (), None
         route.expires = self._host.clock.now() + self._parameters.delete_period
         self._host.stack.delete_route(route.destination)
         self._arm(route)
@@ -133,8 +149,7 @@ class RouteTable:
         route.timer, route.timer_due = None, math.inf
         if extended:
             self._arm(route)
-        elif route.valid:
-            route.precursors.clear()
-            self.invalidate(route)
-        else:
+        elif not route.valid:
             del self._routes[route.destination]
+        elif self.lose(route, route.next_hop):
+            route.precursors.clear()

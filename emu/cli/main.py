@@ -71,7 +71,11 @@ def _parser() -> argparse.ArgumentParser:
 
     up = on_file("up", "run a live lab", "the summary alone")
     up.add_argument("--detach", action="store_true", help="return once every node is ready")
-    up.add_argument("--out", type=Path, metavar="DIR", help="the run folder (runs/NAME-TIME)")
+    sim = on_file("sim", "run the same on a virtual clock, without root", "the summary alone")
+    for command in (up, sim):
+        command.add_argument(
+            "--out", type=Path, metavar="DIR", help="the run folder (runs/NAME-TIME)"
+        )
     up.add_argument(
         "--metrics-port",
         type=_within(units.whole_number, 0, 65535),

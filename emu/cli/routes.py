@@ -19,8 +19,10 @@ def run(arguments: Namespace) -> int:
         rows = (
             (
                 f"{route['destination']} ({route['address']})",
-                route["next_hop"],
-                route["hops"],
+                *(
+                    "\n".join(str(path[key]) for path in route["paths"] or [route])
+                    for key in ("next_hop", "hops")
+                ),
                 tables.figure(route["sequence"], "d"),
                 "valid" if route["valid"] else "invalid",
                 f"{route['expires_in_s']:.1f} s",

@@ -53,6 +53,10 @@ def headline(summary: dict[str, Any]) -> Table:
         table.add_row("Routing load", f"{summary['nrl']:.2f} messages for each packet delivered")
     if losses := _losses(summary):
         table.add_row("Lost", "\n".join(losses))
+    if channel := summary.get("channel"):
+        busy, collided = figure(channel["busy"], ".0%"), channel["collisions"]["unicast"]
+        drops = channel["queue_drops"]
+        table.add_row("Channel", f"busy {busy}, {collided} unicast collisions, {drops} queue drops")
     if summary["attackers"]:
         table.add_row("Attackers", ", ".join(summary["attackers"]))
     if summary["engine"] == "live":

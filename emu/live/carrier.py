@@ -18,6 +18,7 @@ class Carrier(ABC):
     def __init__(self, scenario: Scenario, nodes: Sequence[Channel]) -> None:
         self.clock = WallClock(scenario.time_scale)
         self.timeline = Timeline()
+        self.world = scenario.world()
         self.journal = ReportJournal(None, self.timeline)
         self._nodes = nodes
         self._unsent = 0

@@ -98,4 +98,6 @@ class Commands:
             route["destination"] = name_at(route["destination"])
             route["next_hop"] = name_at(route["next_hop"])
             route["precursors"] = list(map(name_at, route["precursors"]))
+            for path in route["paths"]:
+                path.update(next_hop=name_at(path["next_hop"]), last_hop=name_at(path["last_hop"]))
         return {"node": name, "routes": routes}

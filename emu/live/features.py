@@ -114,7 +114,7 @@ def require_essentials() -> None:
 
 def choose_carrier(radio: Radio) -> tuple[str, str | None]:
     """The carrier, and a notice if that is second best."""
-    if radio.carrier == "relay":
+    if radio.carrier == "relay" or radio.channel is not None:
         return "relay", None
     for feature in (BRIDGE, NETEM) if radio.is_shaped else (BRIDGE,):
         if problem := feature.problem():

@@ -35,7 +35,7 @@ class _RadioProcess:
         self._interfaces = wiring.InterfaceCounters()
         self._lag = carrier.journal.lag(fidelity.MOBILITY)
         self._driver = WorldDriver(
-            scenario.world(), carrier.timeline, carrier.journal, self._on_links, carrier.set_power
+            carrier.world, carrier.timeline, carrier.journal, self._on_links, carrier.set_power
         )
         self._driver.start(scenario.events)
         carrier.timeline.run_until(0.0)

@@ -11,10 +11,9 @@ from daemon.linux import sockets
 from emu.live import wiring
 from emu.live.carrier import Carrier
 from emu.live.channel import Channel
-from emu.radio.link import LinkMedium
-from emu.radio.medium import RadioDrop
 from emu.radio.world import LinkChanges
 from emu.results import fidelity
+from emu.scenario.medium import medium_of
 from emu.scenario.model import Scenario
 
 _PACKET_IGNORE_OUTGOING = 23
@@ -26,7 +25,7 @@ _LARGEST_FRAME = 2048
 class RelayCarrier(Carrier):
     def __init__(self, scenario: Scenario, nodes: Sequence[Channel]) -> None:
         super().__init__(scenario, nodes)
-        self._medium = LinkMedium(len(nodes), self.timeline, scenario.random("radio"), self)
+        self._medium = medium_of(scenario, self.world, self.timeline, self, self.journal.tally)
         self._lag = self.journal.lag(fidelity.RADIO)
         self._ports = [(wiring.port_name(node), 0) for node in range(len(nodes))]
         self._senders = {name: node for node, (name, _) in enumerate(self._ports)}
@@ -73,5 +72,5 @@ class RelayCarrier(Carrier):
             self._unsent += 1
         self._lag.add(self.clock.now() - self.timeline.now())
 
-    def lost(self, sender: int, frame: bytes, cause: RadioDrop) -> None:
+    def lost(self, sender: int, frame: bytes, cause: str) -> None:
         self.journal.frame_lost(sender, frame, cause)

@@ -5,7 +5,7 @@ import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from emu.errors import EmuError
 from emu.live import features, registry
@@ -17,6 +17,7 @@ from emu.live.supervisor import Supervisor
 from emu.results.folder import RunFolder
 from emu.results.metrics import MetricsServer, RunCollector
 from emu.results.recorder import Recorder
+from emu.results.saving import Outcome
 from emu.results.summary import Summary
 from emu.scenario.model import Scenario
 
@@ -29,11 +30,6 @@ class View(Protocol):
     def progress(self, summary: Summary) -> None: ...
 
     def notice(self, text: str) -> None: ...
-
-
-class Outcome(NamedTuple):
-    summary: Summary | None  # None if the lab was stopped before it began
-    out: str
 
 
 def run_live(scenario: Scenario, out: Path | None, metrics_port: int | None, view: View) -> Outcome:

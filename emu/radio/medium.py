@@ -21,8 +21,8 @@ class Antennas(Protocol):
     def undeliverable(self, sender: int, frame: bytes) -> None:
         """Link feedback: the sender learns that a unicast frame reached nobody."""
 
-    def lost(self, sender: int, frame: bytes, cause: RadioDrop) -> None:
-        """A unicast frame is gone, and no node is told."""
+    def lost(self, sender: int, frame: bytes, cause: str) -> None:
+        """A frame is gone, and no node is told."""
 
 
 class Medium(Protocol):

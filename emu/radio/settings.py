@@ -54,13 +54,25 @@ class Fade:
 
 
 @dataclass(frozen=True)
+class SharedChannel:
+    sense_range: float = 550.0
+    rate: float = 2e6
+    basic_rate: float = 1e6  # of broadcasts and ACKs
+    queue: int = _WAITING_FRAMES
+
+
+@dataclass(frozen=True)
 class Radio:
-    model: str = "link"
     carrier: str = "auto"
     range: float = 250.0
     shape: Shape = field(default_factory=Shape)
     edge: Fade | None = None
     links: Mapping[Pair, Shape] | None = None  # an explicit graph, instead of range
+    channel: SharedChannel | None = None
+
+    @property
+    def model(self) -> str:
+        return "link" if self.channel is None else "shared"
 
     @property
     def is_shaped(self) -> bool:

@@ -17,6 +17,7 @@ _TICKS_PER_POSITION_RECORD = 20
 
 class World:
     def __init__(self, radio: Radio, trajectories: Sequence[Trajectory]) -> None:
+        self.node_count = len(trajectories)
         self.links: dict[Pair, Shape] = {}
         self.positions: list[Point] = []
         self.off: set[int] = set()

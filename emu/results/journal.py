@@ -24,6 +24,7 @@ class Report:
     counts: dict[tuple[str, str, int | None], int] = field(default_factory=lambda: defaultdict(int))
     lags: dict[str, Counter[int]] = field(default_factory=dict)
     host_drops: int = 0  # since the start
+    time: float = 0.0
 
 
 class ReportJournal:
@@ -39,6 +40,9 @@ class ReportJournal:
 
     def count(self, counter: str, label: str) -> None:
         self._report.counts[counter, label, self._node] += 1
+
+    def tally(self, counter: str, label: str, node: int, amount: int) -> None:
+        self._report.counts[counter, label, node] += amount
 
     def dropped(self, packet: bytes, cause: str, node: int | None = None) -> None:
         node = self._node if node is None else node
@@ -60,5 +64,5 @@ class ReportJournal:
     def take(self, host_drops: int = 0) -> Report:
         report, self._report = self._report, Report(self._node)
         report.lags = {source: lag.take() for source, lag in self._lags.items()}
-        report.host_drops = host_drops
+        report.host_drops, report.time = host_drops, self._clock.now()
         return report

@@ -26,6 +26,12 @@ _NODE_COUNTERS = (
     ("control_rejected", "control_rejected", "reason", "Routing messages not acted on."),
     ("dropped", "dropped_packets", "cause", "Data packets dropped, of flows and of programs."),
     ("discoveries", "route_discoveries", "outcome", "Route discoveries and local repairs ended."),
+    ("frames", "channel_frames", "kind", "Frames put on the shared channel, retries included."),
+    ("collisions", "channel_collisions", "kind", "Receptions of the node's frames that collided."),
+    ("retries", "channel_ack_timeouts", "outcome", "Unicast frames that got no ACK."),
+    ("queue_drops", "channel_queue_drops", "kind", "Frames that found the queue full."),
+    ("airtime_us", "channel_airtime_seconds", "kind", "Time spent sending."),
+    ("busy_us", "channel_busy_seconds", "state", "Time the channel was sensed busy, sampled."),
 )
 
 
@@ -76,7 +82,8 @@ class RunCollector(Collector):
         recorder, names = self._recorder, self._recorder.names
         for counter, name, label, text in _NODE_COUNTERS:
             counts = dict(recorder.counts.get(counter, Counter())).items()
-            samples = (((names[node], value), count) for (node, value), count in counts)
+            unit = 1e-6 if counter.endswith("_us") else 1
+            samples = (((names[node], value), count * unit) for (node, value), count in counts)
             yield _counter(name, text, ["node", label], samples)
         off = recorder.down | recorder.failed
         up = (((name,), node not in off) for node, name in enumerate(names))

@@ -29,6 +29,7 @@ class Recorder:
         # Throughput counts what arrives before the last flow stops.
         self.flows_end = min(scenario.end, max((flow.stop for flow in scenario.flows), default=0))
         self.timely_bytes = 0
+        self.radio_time = 0.0  # up to when the radio has reported
         self._log: list[Event] = []
         self._logged_control: Counter[str] = Counter()
 
@@ -53,6 +54,8 @@ class Recorder:
         for source, buckets in report.lags.items():
             self.lags[source].update(buckets)
         self.host_drops[report.node] = report.host_drops
+        if report.node is None:
+            self.radio_time = max(self.radio_time, report.time)
         for event in report.events:
             self.note(event)
 
@@ -108,6 +111,9 @@ class Recorder:
                     self.counts["dropped"][node or 0, cause] += 1
                     details = {"flow": flow, "packet": packet, "cause": cause}
                     self.note({"t": time, "event": "dropped", "node": node, **details})
+
+    def discard_log(self) -> None:
+        self._log.clear()
 
     def take_log(self, now: float) -> list[Event]:
         """The events since the last call, in order of time and with nodes by name."""

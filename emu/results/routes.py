@@ -19,6 +19,11 @@ def describe_routes(daemon: Daemon) -> list[dict[str, Any]]:
             "valid": route.valid,
             "expires_in_s": round(max(0.0, route.expires - now), 3),
             "precursors": sorted(route.precursors),
+            "paths": [
+                {"next_hop": path.next_hop, "last_hop": path.last_hop, "hops": path.hops}
+                for path in route.paths
+                if path is route.paths[0] or path.expires > now
+            ],
         }
         for route in sorted(daemon.router.table, key=lambda route: route.destination)
     ]

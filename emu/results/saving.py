@@ -1,9 +1,16 @@
 """Keeps a run's results on disk while it goes on."""
 
+from typing import NamedTuple
+
 from emu.errors import EmuError
 from emu.results.folder import RunFolder
 from emu.results.recorder import Recorder
 from emu.results.summary import Summary
+
+
+class Outcome(NamedTuple):
+    summary: Summary | None  # None if a lab was stopped before it began
+    out: str
 
 
 def save(recorder: Recorder, folder: RunFolder, summary: Summary | None, now: float) -> None:

@@ -40,6 +40,7 @@ def summarise(recorder: Recorder, status: Status, elapsed: float) -> Summary:
         "control": {"total": control.total(), **dict.fromkeys(CONTROL_KINDS, 0), **control},
         "nrl": _ratio(control.total(), delivery["received"]),
         **_drops(recorder),
+        "channel": _channel(recorder, elapsed) if scenario.radio.channel else None,
         "attackers": [node.name for node in scenario.nodes if node.attacks],
         "detection": {
             "accused": [],
@@ -108,3 +109,19 @@ def _drops(recorder: Recorder) -> Summary:
                 by_node[node][cause] += count
     named = {recorder.names[node]: dict(by_node[node]) for node in sorted(by_node)}
     return {"drops": by_cause, "drops_by_node": named}
+
+
+def _channel(recorder: Recorder, elapsed: float) -> Summary:
+    frames, airtime = recorder.totals("frames"), recorder.totals("airtime_us")
+    collisions, retries = recorder.totals("collisions"), recorder.totals("retries")
+    node_seconds = len(recorder.names) * max(elapsed, recorder.radio_time)
+    kinds = "data", "control", "ack"
+    return {
+        "busy": _ratio(min(recorder.totals("busy_us").total() / 1e6, node_seconds), node_seconds),
+        "airtime_s": {kind: airtime[kind] / 1e6 for kind in kinds},
+        "frames": {kind: frames[kind] for kind in kinds},
+        "collisions": {kind: collisions[kind] for kind in ("unicast", "broadcast")},
+        "retries": retries["repeated"],
+        "given_up": retries["exhausted"],
+        "queue_drops": recorder.totals("queue_drops").total(),
+    }

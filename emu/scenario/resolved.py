@@ -118,8 +118,14 @@ class _Writer:
 
 def _radio(radio: Radio) -> dict[str, Any]:
     written = {"model": radio.model, "carrier": radio.carrier, "range": radio.range}
-    edge = radio.edge and {"from": radio.edge.start} | _shape(radio.edge.shape) | {"queue": None}
-    return written | _shape(radio.shape) | {"edge": edge}
+    shape, edge = _shape(radio.shape), radio.edge and _shape(radio.edge.shape) | {"queue": None}
+    if channel := radio.channel:
+        rates = {"rate": f"{channel.rate}bit", "basic_rate": f"{channel.basic_rate}bit"}
+        shape, edge = (
+            asdict(channel) | rates | {"loss": shape["loss"]},
+            edge and {"loss": edge["loss"]},
+        )
+    return written | shape | {"edge": radio.edge and edge and {"from": radio.edge.start} | edge}
 
 
 def _shape(shape: Shape) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from typing import Any
 
 from daemon.node import PROTOCOLS, Routing
 from daemon.routing.parameters import Parameters
+from daemon.routing.presets import PRESETS
 from emu.inputs.values import Value
 from emu.scenario.common import Names
 from emu.scenario.options import option_kinds, read_options
@@ -13,17 +14,20 @@ _NO_DAEMON = "none"
 
 def read_routing(layers: list[Value], names: Names) -> Routing | None:
     """Each layer overrides the ones before it, key by key."""
-    protocol, options = Routing.protocol, dict[str, Any]()
+    protocol, preset, options = Routing.protocol, "rfc", dict[str, Any]()
     for layer in layers:
         if layer.is_scalar:
             protocol = _protocol(layer)
             continue
-        fields = layer.fields(["protocol", "defences", *option_kinds(Parameters)])
+        fields = layer.fields(["protocol", "preset", "defences", *option_kinds(Parameters)])
         protocol = fields.get("protocol", _protocol, protocol)
+        preset = fields.get("preset", lambda value: value.choice("preset", PRESETS), preset)
         options |= read_options(Parameters, fields, names)
         for defence in fields.as_list("defences"):
             raise defence.error("this version has no defences; leave the list empty")
-    return None if protocol == _NO_DAEMON else Routing(protocol, Parameters(**options))
+    if protocol == _NO_DAEMON:
+        return None
+    return Routing(protocol, Parameters(**PRESETS[preset][protocol] | options))
 
 
 def _protocol(value: Value) -> str:

@@ -4,11 +4,10 @@ from daemon.host import Drop
 from daemon.wire import ethernet, ipv4
 from daemon.wire.addresses import Address
 from daemon.wire.messages import AODV_PORT
-from emu.radio.link import LinkMedium
-from emu.radio.medium import RadioDrop
 from emu.radio.world import WorldDriver
 from emu.results.journal import ReportJournal
 from emu.results.recorder import Recorder
+from emu.scenario.medium import medium_of
 from emu.scenario.model import Scenario
 from emu.sim.node import SimNode
 from emu.timeline import Timeline
@@ -20,7 +19,7 @@ class Network:
         self.recorder = Recorder(scenario, "sim", None)
         self.world = scenario.world()
         self._journal = ReportJournal(None, clock)
-        self._medium = LinkMedium(len(scenario.nodes), clock, scenario.random("radio"), self)
+        self._medium = medium_of(scenario, self.world, clock, self, self._journal.tally)
         self._frame = b""
         self._parsed: tuple[Address, bytes, bytes | None] = (0, b"", None)
         self.nodes = [SimNode(scenario, node, clock, self.transmit) for node in scenario.nodes]
@@ -57,7 +56,7 @@ class Network:
         if daemon := self.nodes[sender].daemon:
             daemon.send_failed(ethernet.receiver_of(frame), frame[ethernet.HEADER_SIZE :])
 
-    def lost(self, sender: int, frame: bytes, cause: RadioDrop) -> None:
+    def lost(self, sender: int, frame: bytes, cause: str) -> None:
         self._journal.frame_lost(sender, frame, cause)
 
     def _set_power(self, node: int, on: bool) -> None:

@@ -1,0 +1,1 @@
+"""Measurements beside other tools. Run them from the checkout: `python -m benchmarks.NAME`."""

@@ -1,0 +1,49 @@
+"""The reference scenarios, as topologies."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+REFERENCE = Path(__file__).parent.parent / "topologies" / "reference"
+
+
+class Case(NamedTuple):
+    movements: str
+    flows: str
+    protocol: str
+    duration: float
+
+    @property
+    def name(self) -> str:
+        return self.flows.removesuffix(".csv")
+
+    @property
+    def node_count(self) -> int:
+        text = (REFERENCE / self.movements).read_text()
+        return 1 + max(map(int, re.findall(r"\$node_\((\d+)\)", text)))
+
+    def write(self, folder: str, **more: Any) -> Path:
+        topology = {
+            "nodes": self.node_count,
+            "duration": self.duration,
+            "radio": {"model": "shared"},
+            "routing": {"protocol": self.protocol.lower(), "preset": "ns2"},
+            "mobility": {"file": str(REFERENCE / self.movements)},
+            "traffic": [{"file": str(REFERENCE / self.flows)}],
+        }
+        path = Path(folder, f"{self.name}.yaml")
+        path.write_text(json.dumps(topology | more))
+        return path
+
+
+WIDE = Case("wide-1.ns_movements", "wide-1-flows20.csv", "AODV", 200)
+LARGE = Case("large-1.ns_movements", "large-1-flows50-300kbps.csv", "AODV", 100)
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """As Markdown, a row as soon as it is known."""
+    print(f"| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

@@ -1,0 +1,18 @@
+"""`emu sim`."""
+
+from argparse import Namespace
+from contextlib import closing
+
+from emu.cli.check import load_with_warnings
+from emu.cli.meter import Meter
+from emu.cli.tables import print_result
+from emu.sim.session import end_of, run_sim
+
+
+def run(arguments: Namespace) -> int:
+    scenario = load_with_warnings(arguments)
+    with closing(Meter(end_of(scenario), "s")) as meter:
+        summary, out = run_sim(scenario, arguments.out, meter.show)
+    assert summary is not None
+    print_result(summary, out, as_json=arguments.json)
+    return 0
