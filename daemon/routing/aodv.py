@@ -109,7 +109,7 @@ class Aodv(Router):
         updated = self.table.offer(
             reply.destination, sequence, sender, reply.hop_count + 1, expires
         )
-        self.table.hear(sender, now + self.parameters.active_route_timeout)
+        self.note_neighbour(sender, now)
         route, reverse = self.table.active(reply.destination), self.table.active(reply.originator)
         if route is None or route.sequence != sequence:
             return

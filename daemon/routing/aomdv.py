@@ -76,7 +76,7 @@ class Aomdv(Aodv):
         now, sequence = self.host.clock.now(), reply.destination_sequence
         path = self._path_in(reply, sender, now + reply.lifetime_ms / 1000)
         self.table.offer_path(reply.destination, sequence, path)
-        self.table.hear(sender, now + self.parameters.active_route_timeout)
+        self.note_neighbour(sender, now)
         route, reverse = self.table.active(reply.destination), self.table.active(reply.originator)
         if route and reverse and route.sequence == sequence and not self.rebooting:
             self._offer_paths(route, reverse, reply)

@@ -91,7 +91,7 @@ class Hellos:
         for kind, data in hello.extensions if hello else ():
             if kind == HELLO_INTERVAL_EXTENSION and len(data) == 4 and any(data):
                 interval = int.from_bytes(data) / 1000
-        return self._parameters.allowed_hello_loss * interval
+        return self._parameters.allowed_hello_loss * interval + self._parameters.hello_margin
 
     def _schedule(self, quiet_since: float) -> None:
         wait = self._parameters.hello_interval * self._host.random.uniform(_EARLIEST_HELLO, 1)

@@ -34,6 +34,8 @@ class Parameters:
 
     link_feedback: bool = True
     hellos: bool = True
+    hello_margin: Seconds = 0.0  # how long a neighbour may be silent beyond the allowed losses
+    neighbour_routes: bool = True  # any request or reply gives a route to its sender
     control_feedback: bool = True  # a routing message that fails also shows a broken link
     salvage: bool = True  # a packet that a broken link hands back waits for a new route
     local_repair: bool = True

@@ -11,6 +11,9 @@ _NS2: dict[str, Any] = {
     "rreq_retries": 3,
     "ttl_start": 5,
     "allowed_hello_loss": 3,
+    # ns-2 waits 1.5 times the allowed losses, and then half a second on average for its sweep.
+    "hello_margin": 2.0,
+    "neighbour_routes": False,
     "gratuitous_rrep": False,
     "control_feedback": False,
     "salvage": False,

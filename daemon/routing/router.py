@@ -73,7 +73,7 @@ class Router(ABC):
         self._liveness.heard(sender, now)
         match message:
             case Rreq():
-                self.table.hear(sender, now + self.parameters.active_route_timeout)
+                self.note_neighbour(sender, now)
                 self.process_request(message, sender, ttl)
             case Rrep() if message.is_hello:
                 self._process_hello(message, sender, now)
@@ -86,6 +86,10 @@ class Router(ABC):
                 self._process_error(message, sender)
             case RrepAck():
                 self.blacklist.acknowledged(sender)
+
+    def note_neighbour(self, sender: Address, now: float) -> None:
+        if self.parameters.neighbour_routes:
+            self.table.hear(sender, now + self.parameters.active_route_timeout)
 
     def next_request(self) -> tuple[int, int]:
         """The RREQ ID and own sequence number for a request that this node originates."""
