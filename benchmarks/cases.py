@@ -38,6 +38,13 @@ class Case(NamedTuple):
         return path
 
 
+class Row(NamedTuple):
+    measure: str
+    figure: str
+    target: str
+    met: bool
+
+
 WIDE = Case("wide-1.ns_movements", "wide-1-flows20.csv", "AODV", 200)
 LARGE = Case("large-1.ns_movements", "large-1-flows50-300kbps.csv", "AODV", 100)
 

@@ -36,7 +36,7 @@ class Clock(Protocol):
 class Stack(Protocol):
     """The node's IP stack. It forwards data by itself over the routes set here."""
 
-    def send_control(self, payload: bytes, neighbour: Address, ttl: int) -> None:
+    def send_control(self, payload: bytes, neighbour: Address, ttl: int, trailer: bytes) -> None:
         """Send a routing message over one hop, whatever the routes say."""
 
     def set_route(self, destination: Address, next_hop: Address) -> None: ...

@@ -22,6 +22,11 @@ class Routing:
     protocol: str = "aodv"
     parameters: Parameters = Parameters()  # noqa: RUF009 (it is frozen)
 
+    @property
+    def acts_on_copies(self) -> bool:
+        """Whether it matters just when the later copies of a request arrive."""
+        return PROTOCOLS[self.protocol].acts_on_copies
+
 
 @dataclass(frozen=True)
 class AttackPlan:
@@ -84,7 +89,7 @@ class Daemon:
             self.router.shut_down(cause)
             self.router = None
 
-    def receive(self, payload: bytes, sender: Address, ttl: int) -> None:
+    def receive(self, payload: bytes, sender: Address, ttl: int, trailer: bytes = b"") -> None:
         if self.router is not None:
             self.router.receive(payload, sender, ttl)
 

@@ -4,9 +4,12 @@ import asyncio
 import math
 import time
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 from daemon.host import Timer
+
+_ROUNDING = 0.0005  # uvloop rounds to the nearest millisecond
 
 
 class WallClock:
@@ -24,22 +27,49 @@ class WallClock:
         return self.epoch + when * self.scale
 
 
+class _Alarm:
+    __slots__ = ("args", "callback", "when")
+
+    def __init__(self, when: float, callback: Callable[..., object], args: tuple[Any, ...]) -> None:
+        self.when, self.args = when, args
+        self.callback: Callable[..., object] | None = callback
+
+    def cancel(self) -> None:
+        self.callback = None
+
+
 class LoopClock(WallClock):
-    """With asyncio's timers. It tells `on_lag` how late each of them ran."""
+    """With the event loop's timers, but never early. It tells `on_lag` how late each ran."""
 
     def __init__(self, scale: float, on_lag: Callable[[float], None]) -> None:
         super().__init__(scale)
         self._on_lag = on_lag
 
+    @cached_property
+    def _loop(self) -> asyncio.AbstractEventLoop:
+        return asyncio.get_running_loop()
+
     def call_at(self, when: float, callback: Callable[..., object], *args: Any) -> Timer:
-        loop = asyncio.get_running_loop()
-        when = max(when, self.now())
-        return loop.call_at(self.monotonic_at(when), self._fire, when, callback, args)
+        alarm = _Alarm(max(when, self.now()), callback, args)
+        self._set(alarm)
+        return alarm
 
     async def sleep_until(self, when: float) -> None:
-        await asyncio.sleep(self.monotonic_at(when) - time.monotonic())
+        while (left := self.monotonic_at(when) - time.monotonic()) > 0:
+            await asyncio.sleep(left + _ROUNDING)
+        await asyncio.sleep(0)  # a flow that is behind must not starve the daemon
         self._on_lag(self.now() - when)
 
-    def _fire(self, when: float, callback: Callable[..., object], args: tuple[Any, ...]) -> None:
-        self._on_lag(self.now() - when)
-        callback(*args)
+    def _set(self, alarm: _Alarm) -> None:
+        left = self.monotonic_at(alarm.when) - time.monotonic()
+        self._loop.call_later(left + _ROUNDING if left > 0 else 0, self._ring, alarm)
+
+    def _ring(self, alarm: _Alarm) -> None:
+        if alarm.callback is None:
+            return
+        lag = self.now() - alarm.when
+        if lag < 0:
+            self._set(alarm)
+        else:
+            self._on_lag(lag)
+            alarm.callback(*alarm.args)

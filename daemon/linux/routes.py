@@ -50,7 +50,7 @@ class KernelRoutes:
         self._neighbours: set[Address] = set()
 
     def set(self, destination: Address, next_hop: Address) -> None:
-        self.introduce(next_hop)
+        self._introduce(next_hop)
         if next_hop == destination:
             body = self._route(destination, _SCOPE_LINK, 0)
         else:
@@ -61,7 +61,7 @@ class KernelRoutes:
     def delete(self, destination: Address) -> None:
         self._request(_DELETE_ROUTE, 0, self._route(destination, _SCOPE_ANY, 0))
 
-    def introduce(self, neighbour: Address) -> None:
+    def _introduce(self, neighbour: Address) -> None:
         """Without ARP, a frame to a lost neighbour is sent, fails and gives link feedback."""
         if neighbour not in self._neighbours:
             self._neighbours.add(neighbour)

@@ -3,24 +3,25 @@
 import asyncio
 import os
 import socket
-import struct
 from contextlib import suppress
 
 from daemon.host import Clock, Drop, Journal
 from daemon.linux import sockets
-from daemon.linux.interfaces import RADIO, open_tun, require_lab_namespace
+from daemon.linux.control import ControlPort
+from daemon.linux.interfaces import open_tun, require_lab_namespace
 from daemon.linux.routes import KernelRoutes, route_the_rest_to_tun
 from daemon.linux.tap import DataTap
 from daemon.node import Daemon
 from daemon.wire import ipv4
-from daemon.wire.addresses import BROADCAST, Address, dotted, is_unicast
-from daemon.wire.messages import AODV_PORT
+from daemon.wire.addresses import Address, dotted, is_unicast
 
 
 class LinuxStack:
     _daemon: Daemon
 
-    def __init__(self, address: Address, clock: Clock, journal: Journal) -> None:
+    def __init__(
+        self, address: Address, clock: Clock, journal: Journal, copies_can_wait: bool = False
+    ) -> None:
         """Call it before the event loop runs: pyroute2's blocking calls use their own."""
         require_lab_namespace()
         self._address = address
@@ -30,9 +31,9 @@ class LinuxStack:
         self._routes = KernelRoutes()
         self._tap = DataTap(address, clock, self._on_data)
         self._raw = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_RAW)
-        self._control = sockets.udp_listener(AODV_PORT)
-        self._control.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
-        self._control.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, RADIO.encode())
+        self._control = ControlPort(address, clock, copies_can_wait)
+        self.send_control = self._control.send
+        self.overflows = self._control.overflows
         self.set_route = self._routes.set
         self.delete_route = self._routes.delete
         self.divert_transit = self._routes.divert_transit
@@ -40,32 +41,15 @@ class LinuxStack:
     def attach(self, daemon: Daemon) -> None:
         self._daemon = daemon
         loop = asyncio.get_running_loop()
-        loop.add_reader(self._control, self._read_control)
+        self._control.attach(daemon.receive)
         loop.add_reader(self._tun, self._read_tun)
         loop.add_reader(self._tap.socket, self._tap.read)
-
-    def overflows(self) -> int:
-        return sockets.overflows(self._control)
-
-    def send_control(self, payload: bytes, neighbour: Address, ttl: int) -> None:
-        if neighbour != BROADCAST:
-            self._routes.introduce(neighbour)
-        ancillary = [(socket.IPPROTO_IP, socket.IP_TTL, struct.pack("i", ttl))]
-        with suppress(OSError):  # someone in the node took the interface down, or filters it
-            self._control.sendmsg(
-                [payload], ancillary, socket.MSG_DONTROUTE, (dotted(neighbour), AODV_PORT)
-            )
 
     def send_packet(self, packet: bytes) -> None:
         try:
             self._raw.sendto(packet, (dotted(ipv4.endpoints(packet)[1]), 0))
         except OSError:  # such as many TCP segments in one, handed back by a broken link
             self._journal.dropped(packet, Drop.LINK_BREAK)
-
-    def _read_control(self) -> None:
-        for payload, sender, ttl in sockets.waiting_datagrams(self._control):
-            if sender != self._address:  # Linux hands a broadcast back to its sender
-                self._daemon.receive(payload, sender, ttl)
 
     def _read_tun(self) -> None:
         with suppress(BlockingIOError):

@@ -1,13 +1,22 @@
 """Watches the data that the kernel sends, forwards and receives, without touching it."""
 
-import ctypes
 import socket
-import struct
 from collections import Counter
 from collections.abc import Callable, Collection
 from contextlib import suppress
 
 from daemon.host import Clock
+from daemon.linux.bpf import (
+    BYTE,
+    EQUALS,
+    HALF_AFTER_HEADER,
+    HEADER_LENGTH,
+    REJECT,
+    RETURN,
+    WORD,
+    Instruction,
+    attach_filter,
+)
 from daemon.linux.interfaces import RADIO
 from daemon.linux.sockets import BATCH, ETH_P_ALL
 from daemon.wire import ipv4
@@ -21,28 +30,24 @@ _WINDOW = 0.1
 _BUSY_PACKETS = 16
 _MOST_MUTED = 64
 
-_SO_ATTACH_FILTER = 26
-_WORD, _BYTE, _HEADER_LENGTH, _HALF_AFTER_HEADER = 0x20, 0x30, 0xB1, 0x48
-_EQUALS, _RETURN = 0x15, 0x06
 _IPV4 = 0x0800
 _PROTOCOL, _PACKET_TYPE = 0xFFFFF000, 0xFFFFF004
 
 
-def _filter_program(own: Address, muted: Collection[tuple[Address, Address]]) -> bytes:
+def _filter_program(own: Address, muted: Collection[tuple[Address, Address]]) -> list[Instruction]:
     """Classic BPF: unicast data that arrives here or starts here, but for the muted flows."""
-    reject = (_RETURN, 0, 0, 0)
     program = [
-        *((_WORD, 0, 0, _PROTOCOL), (_EQUALS, 1, 0, _IPV4), reject),
-        *((_WORD, 0, 0, _PACKET_TYPE), (_EQUALS, 4, 0, socket.PACKET_HOST)),
-        *((_EQUALS, 0, 2, socket.PACKET_OUTGOING), (_WORD, 0, 0, 12), (_EQUALS, 1, 0, own), reject),
-        *((_BYTE, 0, 0, 9), (_EQUALS, 0, 4, ipv4.UDP), (_HEADER_LENGTH, 0, 0, 0)),
-        *((_HALF_AFTER_HEADER, 0, 0, 2), (_EQUALS, 0, 1, AODV_PORT), reject),
+        *((WORD, 0, 0, _PROTOCOL), (EQUALS, 1, 0, _IPV4), REJECT),
+        *((WORD, 0, 0, _PACKET_TYPE), (EQUALS, 4, 0, socket.PACKET_HOST)),
+        *((EQUALS, 0, 2, socket.PACKET_OUTGOING), (WORD, 0, 0, 12), (EQUALS, 1, 0, own), REJECT),
+        *((BYTE, 0, 0, 9), (EQUALS, 0, 4, ipv4.UDP), (HEADER_LENGTH, 0, 0, 0)),
+        *((HALF_AFTER_HEADER, 0, 0, 2), (EQUALS, 0, 1, AODV_PORT), REJECT),
     ]
     for source, destination in muted:
-        program += [(_WORD, 0, 0, 12), (_EQUALS, 0, 3, source)]
-        program += [(_WORD, 0, 0, 16), (_EQUALS, 0, 1, destination), reject]
-    program.append((_RETURN, 0, 0, _SNAPSHOT))
-    return b"".join(struct.pack("HBBI", *instruction) for instruction in program)
+        program += [(WORD, 0, 0, 12), (EQUALS, 0, 3, source)]
+        program += [(WORD, 0, 0, 16), (EQUALS, 0, 1, destination), REJECT]
+    program.append((RETURN, 0, 0, _SNAPSHOT))
+    return program
 
 
 class DataTap:
@@ -86,7 +91,4 @@ class DataTap:
         self._attach_filter()
 
     def _attach_filter(self) -> None:
-        program = _filter_program(self._address, self._muted)
-        memory = ctypes.create_string_buffer(program)
-        descriptor = struct.pack("HP", len(program) // 8, ctypes.addressof(memory))
-        self.socket.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, descriptor)
+        attach_filter(self.socket, _filter_program(self._address, self._muted))

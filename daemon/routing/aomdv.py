@@ -18,6 +18,7 @@ class Aomdv(Aodv):
 
     Table = MultipathTable
     table: MultipathTable
+    acts_on_copies = True
 
     def __init__(self, host: Host, parameters: Parameters) -> None:
         super().__init__(host, parameters)

@@ -20,4 +20,4 @@ class Outbox:
         if neighbour == BROADCAST:
             self.last_broadcast = self._host.clock.now()
         self._host.journal.count("control_sent", kind_of(payload))
-        self._host.stack.send_control(payload, neighbour, ttl)
+        self._host.stack.send_control(payload, neighbour, ttl, b"")

@@ -13,7 +13,7 @@ from daemon.routing.parameters import Parameters
 from daemon.routing.plugin import Plugin, Verdict
 from daemon.routing.sequence import advanced
 from daemon.routing.table import Route, RouteTable
-from daemon.routing.validation import objection_to
+from daemon.routing.validation import is_other_node, objection_to
 from daemon.wire import codec, ipv4
 from daemon.wire.addresses import BROADCAST, Address
 from daemon.wire.messages import AODV_PORT, Rerr, Rrep, RrepAck, Rreq
@@ -23,6 +23,7 @@ class Router(ABC):
     """An engine calls `receive`, `route_packet`, `data_seen` and `send_failed`."""
 
     Table = RouteTable
+    acts_on_copies = False  # whether the later copies of a request show more than a live link
 
     def __init__(self, host: Host, parameters: Parameters) -> None:
         self.host = host
@@ -57,6 +58,13 @@ class Router(ABC):
 
     def receive(self, payload: bytes, sender: Address, ttl: int) -> None:
         journal = self.host.journal
+        if not self.acts_on_copies and codec.request_key(payload) in self.seen_requests:
+            journal.count("control_received", "rreq")
+            if is_other_node(sender, self.address) and sender not in self.blacklist:
+                now = self.host.clock.now()
+                self._liveness.heard(sender, now)
+                self.note_neighbour(sender, now)
+            return
         try:
             message = codec.decode(payload)
         except codec.MalformedError:

@@ -4,9 +4,13 @@ from daemon.wire.addresses import Address, is_unicast
 from daemon.wire.messages import FIRST_UNSKIPPABLE_EXTENSION, MAX_HOP_COUNT, Message, Rrep, Rreq
 
 
+def is_other_node(address: Address, own_address: Address) -> bool:
+    return address != own_address and is_unicast(address)
+
+
 def objection_to(message: Message, sender: Address, own_address: Address) -> str | None:
     """The reason to reject a message, if there is one."""
-    if sender == own_address or not is_unicast(sender):
+    if not is_other_node(sender, own_address):
         return "bad_address"
     for extension in message.extensions:
         if extension.type >= FIRST_UNSKIPPABLE_EXTENSION:

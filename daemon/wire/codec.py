@@ -8,6 +8,7 @@ from daemon.wire.messages import Extension, Message, Rerr, Rrep, RrepAck, Rreq, 
 RREQ, RREP, RERR, RREP_ACK = 1, 2, 3, 4
 
 _RREQ = struct.Struct("!BBxBIIIII")
+_REQUEST_KEY = struct.Struct("!4xI8xI")
 _RREP = struct.Struct("!BBBBIIII")
 _RERR = struct.Struct("!BBxB")
 _UNREACHABLE = struct.Struct("!II")
@@ -24,6 +25,14 @@ def kind_of(payload: bytes) -> str:
     if payload[0] == RREP and payload[4:8] == payload[12:16]:
         return "hello"
     return _KINDS.get(payload[0], "other")
+
+
+def request_key(payload: bytes) -> tuple[int, int] | None:
+    """The originator and ID of an encoded request, without the cost of decoding it."""
+    if len(payload) < _RREQ.size or payload[0] != RREQ:
+        return None
+    rreq_id, originator = _REQUEST_KEY.unpack_from(payload)
+    return originator, rreq_id
 
 
 def encode(message: Message) -> bytes:

@@ -1,5 +1,7 @@
 """Ethernet frames that carry IPv4."""
 
+import struct
+
 from daemon.wire import ipv4
 from daemon.wire.addresses import Address, mac_of, owner_of
 from daemon.wire.messages import AODV_PORT
@@ -7,10 +9,30 @@ from daemon.wire.messages import AODV_PORT
 HEADER_SIZE = 14
 _IPV4, _ARP = b"\x08\x00", b"\x08\x06"
 _CONTROL_PORT = AODV_PORT.to_bytes(2)
+_CONTROL = struct.Struct("!12x2sBxH4xBB2xI4x2xH4x")  # across the Ethernet, IP and UDP headers
 
 
 def frame(sender: Address, receiver: Address, packet: bytes) -> bytes:
     return mac_of(receiver) + mac_of(sender) + _IPV4 + packet
+
+
+def control_frame(
+    sender: Address, receiver: Address, payload: bytes, ttl: int, trailer: bytes
+) -> bytes:
+    """A trailer follows the IP packet, which does not count it. IP takes it for padding."""
+    packet = ipv4.udp_packet(sender, receiver, AODV_PORT, payload, ttl)
+    return frame(sender, receiver, ipv4.with_transport_checksum(packet)) + trailer  # ns-3 insists
+
+
+def control_in(data: bytes) -> tuple[bytes, Address, int, bytes] | None:
+    """The routing message in a frame, with its sender, TTL and trailer."""
+    if len(data) < _CONTROL.size:
+        return None
+    kind, version, size, ttl, protocol, sender, port = _CONTROL.unpack_from(data)
+    if (kind, version, protocol, port) != (_IPV4, 0x45, ipv4.UDP, AODV_PORT):
+        return None
+    end = HEADER_SIZE + size
+    return data[_CONTROL.size : end], sender, ttl, data[end:]
 
 
 def is_broadcast(data: bytes) -> bool:

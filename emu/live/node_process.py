@@ -2,7 +2,10 @@
 
 import asyncio
 import os
+import time
 from typing import Any
+
+import uvloop
 
 from daemon.attacks.base import load_scapy_layer
 from daemon.host import Drop, Host
@@ -31,8 +34,9 @@ def run_node(
         wiring.wire_node(node.index, hub, offload=offload)
         os.close(hub)
         process = _NodeProcess(scenario, node, channel)
+        syscalls.wait_for_turns()
         channel.send("ready")
-        asyncio.run(process.serve())
+        uvloop.run(process.serve())
 
 
 class _NodeProcess:
@@ -53,7 +57,7 @@ class _NodeProcess:
         self._phase = self._interval * node.index / len(scenario.nodes)
         self._interfaces = wiring.InterfaceCounters()
         if node.routing is not None:
-            self._stack = LinuxStack(node.address, clock, journal)
+            self._stack = LinuxStack(node.address, clock, journal, not node.routing.acts_on_copies)
             random = scenario.random("daemon", node.index)
             host = Host(node.address, clock, self._stack, journal, random)
             self._daemon = Daemon(host, node.routing, node.attacks)
@@ -67,7 +71,9 @@ class _NodeProcess:
         async with asyncio.TaskGroup() as self._tasks:
             loop.add_reader(self._channel, self._obey)
             while True:
-                await asyncio.sleep(self._interval - (loop.time() - self._phase) % self._interval)
+                await asyncio.sleep(
+                    0.002 + self._interval - (time.monotonic() - self._phase) % self._interval
+                )
                 self._report()
 
     def _die(self, _: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:

@@ -64,3 +64,8 @@ def new_network_namespace() -> int:
 
 def take_real_time_priority() -> None:
     os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
+
+
+def wait_for_turns() -> None:
+    """One broadcast wakes many nodes. They finish sooner if they do not interrupt each other."""
+    os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))

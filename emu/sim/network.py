@@ -1,9 +1,8 @@
 """A scenario's nodes and radio, joined on one virtual clock."""
 
 from daemon.host import Drop
-from daemon.wire import ethernet, ipv4
+from daemon.wire import ethernet
 from daemon.wire.addresses import Address
-from daemon.wire.messages import AODV_PORT
 from emu.radio.world import WorldDriver
 from emu.results.journal import ReportJournal
 from emu.results.recorder import Recorder
@@ -21,7 +20,7 @@ class Network:
         self._journal = ReportJournal(None, clock)
         self._medium = medium_of(scenario, self.world, clock, self, self._journal.tally)
         self._frame = b""
-        self._parsed: tuple[Address, bytes, bytes | None] = (0, b"", None)
+        self._control: tuple[bytes, Address, int, bytes] | None = None
         self.nodes = [SimNode(scenario, node, clock, self.transmit) for node in scenario.nodes]
         self.driver = WorldDriver(
             self.world, clock, self._journal, self._medium.update_links, self._set_power
@@ -47,10 +46,12 @@ class Network:
 
     def deliver(self, receiver: int, frame: bytes) -> None:
         if frame is not self._frame:  # a broadcast is parsed once for all who hear it
-            packet = frame[ethernet.HEADER_SIZE :]
-            self._frame = frame
-            self._parsed = ethernet.sender_of(frame), packet, ipv4.udp_payload(packet, AODV_PORT)
-        self.nodes[receiver].receive(*self._parsed)
+            self._frame, self._control = frame, ethernet.control_in(frame)
+        node = self.nodes[receiver]
+        if self._control is None:
+            node.receive_data(ethernet.sender_of(frame), frame[ethernet.HEADER_SIZE :])
+        elif node.daemon is not None:
+            node.daemon.receive(*self._control)
 
     def undeliverable(self, sender: int, frame: bytes) -> None:
         if daemon := self.nodes[sender].daemon:

@@ -6,7 +6,6 @@ from daemon.host import Clock, Drop, Host
 from daemon.node import Daemon
 from daemon.wire import ethernet, ipv4
 from daemon.wire.addresses import Address
-from daemon.wire.messages import AODV_PORT
 from emu.addressing import address_of
 from emu.results.journal import ReportJournal
 from emu.scenario.model import Node, Scenario
@@ -44,9 +43,9 @@ class SimNode:
 
     # The daemon's stack
 
-    def send_control(self, payload: bytes, neighbour: Address, ttl: int) -> None:
-        self._send_frame(
-            neighbour, ipv4.udp_packet(self.address, neighbour, AODV_PORT, payload, ttl)
+    def send_control(self, payload: bytes, neighbour: Address, ttl: int, trailer: bytes) -> None:
+        self._transmit(
+            self._index, ethernet.control_frame(self.address, neighbour, payload, ttl, trailer)
         )
 
     def set_route(self, destination: Address, next_hop: Address) -> None:
@@ -67,19 +66,14 @@ class SimNode:
         elif (next_hop := self.routes.get(destination)) is None:
             self.daemon.route_packet(packet)
         else:
-            self._send_frame(next_hop, packet)
+            self._transmit(self._index, ethernet.frame(self.address, next_hop, packet))
             if source == self.address:
                 self.daemon.data_seen(source, destination, None)
 
     # From the radio
 
-    def receive(self, sender: Address, packet: bytes, control: bytes | None) -> None:
-        """`control` is the routing message in the packet, if it holds one."""
+    def receive_data(self, sender: Address, packet: bytes) -> None:
         daemon, ttl = self.daemon, ipv4.ttl_of(packet)
-        if control is not None:
-            if daemon is not None:
-                daemon.receive(control, sender, ttl)
-            return
         source, destination = ipv4.endpoints(packet)
         if daemon is not None:
             daemon.data_seen(source, destination, sender)
@@ -91,9 +85,6 @@ class SimNode:
             daemon.route_packet(ipv4.after_one_hop(packet))
         else:
             self.send_packet(ipv4.after_one_hop(packet))
-
-    def _send_frame(self, receiver: Address, packet: bytes) -> None:
-        self._transmit(self._index, ethernet.frame(self.address, receiver, packet))
 
     def _schedule(self, flow: int, times: Iterator[tuple[int, float]]) -> None:
         for packet, time in times:

@@ -75,7 +75,7 @@ class Bench:
         self.control.clear()
         return self
 
-    def send_control(self, payload, neighbour, ttl):
+    def send_control(self, payload, neighbour, ttl, trailer):
         self.control.append(Sent(self.clock.now(), ME, neighbour, ttl, codec.decode(payload)))
 
     def set_route(self, destination, next_hop):

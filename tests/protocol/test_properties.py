@@ -1,7 +1,9 @@
 """What must hold on any network, and for any bytes."""
 
+from collections import defaultdict
 from graphlib import TopologicalSorter
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -39,54 +41,94 @@ messages = st.one_of(
 )
 
 
-def assert_no_loop(air):
-    for destination in air.nodes:
-        graph = {
-            node.address: [node.routes[destination.address]]
-            for node in air.nodes
-            if destination.address in node.routes
-        }
-        TopologicalSorter(graph).prepare()
+AOMDV = {"protocol": "aomdv"}
+ROUTINGS = [{}, {"preset": "ns2"}, AOMDV, AOMDV | {"disjoint": "node"}, AOMDV | {"preset": "ns2"}]
+each_routing = pytest.mark.parametrize("routing", ROUTINGS, ids=str)
 
 
-@settings(max_examples=25)
+def paths_of(air):
+    """For each destination and node, every path as its next and last hop."""
+    found = defaultdict(dict)
+    for node in air.nodes:
+        router = node.daemon.router
+        for route in router.table:
+            if route.valid:
+                assert node.routes[route.destination] == route.next_hop
+                paths = [(path.next_hop, path.last_hop) for path in route.paths]
+                found[route.destination][node.address] = paths or [(route.next_hop, None)]
+    return found
+
+
+def assert_no_loop(paths):
+    graph = {node: [next_hop for next_hop, _ in own] for node, own in paths.items()}
+    TopologicalSorter(graph).prepare()
+
+
+def walk(paths, node, last_hop):
+    """The links of the path that ends in `last_hop`, as far as the tables still hold it."""
+    while onward := [hop for hop, last in paths.get(node, ()) if last == last_hop]:
+        yield node, onward[0]
+        node = onward[0]
+
+
+def assert_disjoint(paths, destination, by_node):
+    for node, own in paths.items():
+        links = [link for _, last_hop in own for link in walk(paths, node, last_hop)]
+        assert len({last_hop for _, last_hop in own}) == len(own)
+        assert len(links) == len(set(links))
+        relays = [hop for _, hop in links if hop != destination]
+        assert not by_node or len(relays) == len(set(relays))
+
+
+@each_routing
+@settings(max_examples=8)
 @given(st.integers(0, 10**6), st.booleans(), st.sampled_from([0, 2**31 - 3, 2**32 - 3]))
-def test_no_routing_loop_under_loss_reordering_and_movement(seed, feedback, first_number):
+def test_no_loop_and_no_shared_link_under_loss_reordering_and_movement(
+    routing, seed, feedback, first_number
+):
     air = Air(
         seed=seed,
         nodes=12,
         area=[700, 500],
         duration=15,
         radio={"loss": "10%", "delay": "15ms", "jitter": "15ms"},
-        routing={"link_feedback": feedback, "initial_sequence": first_number},
+        routing=routing | {"link_feedback": feedback, "initial_sequence": first_number},
         mobility={"model": "random-waypoint", "speed": [20, 80]},
         traffic=[{"random": 8, "rate": 2}],
     )
-    routes = None
+    checked = {}
     while (time := air.clock.next_due()) < 15:
         air.clock.run_until(time)
-        if (now := [dict(node.routes) for node in air.nodes]) != routes:
-            routes = now
-            assert_no_loop(air)
+        for destination, paths in paths_of(air).items():
+            if paths != checked.get(destination):
+                checked[destination] = paths
+                assert_no_loop(paths)
+                assert_disjoint(paths, destination, by_node=False)
     summary = air.finish()
     assert summary["received"] > 0
     assert summary["drops"]["unaccounted"] == 0
 
 
-@settings(max_examples=40)
+@each_routing
+@settings(max_examples=30)
 @given(st.randoms(use_true_random=False), st.integers(2, 14))
-def test_connected_nodes_find_a_route(random, count):
+def test_connected_nodes_find_a_route_and_paths_are_disjoint(routing, random, count):
     links = {(random.randrange(node), node) for node in range(1, count)}
-    links |= {tuple(sorted(random.sample(range(count), 2))) for _ in range(count // 2)}
+    links |= {tuple(sorted(random.sample(range(count), 2))) for _ in range(count)}
     traffic = [flow(*random.sample(range(count), 2), count=3) for _ in range(3)]
-    radio = {"delay": "5ms", "jitter": "4ms"}
-    air = Air(nodes=count, links=[*map(list, links)], radio=radio, duration=10, traffic=traffic)
+    radio, links = {"delay": "5ms", "jitter": "4ms"}, [*map(list, links)]
+    air = Air(nodes=count, links=links, radio=radio, duration=10, traffic=traffic, routing=routing)
+    air.run_until(2)
+    by_node = air.scenario.routing.parameters.disjoint == "node"
+    for destination, paths in paths_of(air).items():
+        assert_disjoint(paths, destination, by_node)
     assert air.finish()["pdr"] == 1
 
 
+@pytest.mark.parametrize("protocol", ["aodv", "aomdv"])
 @given(st.lists(st.tuples(messages, addresses, st.integers(0, 40), st.floats(0, 3)), max_size=25))
-def test_any_messages_leave_a_router_sound(script):
-    bench = Bench()
+def test_any_messages_leave_a_router_sound(protocol, script):
+    bench = Bench(protocol)
     bench.daemon.route_packet(data(ME))
     for message, sender, cut, pause in script:
         payload = codec.encode(message)

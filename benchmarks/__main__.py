@@ -1,0 +1,22 @@
+"""`sudo python -m benchmarks [NAME...]`: speed and memory, each beside a peer in the same run."""
+
+import sys
+
+from benchmarks import engines
+from benchmarks.cases import print_table
+from emu.errors import unknown
+
+BENCHMARKS = {
+    "sim": engines.simulator_speed,
+    "live": engines.live_against_simulated,
+    "flood": engines.live_under_flood,
+}
+
+for name in sys.argv[1:]:
+    if name not in BENCHMARKS:
+        sys.exit(unknown("benchmark", name, BENCHMARKS))
+rows = (row for name in sys.argv[1:] or BENCHMARKS for row in BENCHMARKS[name]())
+print_table(
+    ("Measure", "Figure", "Target", "Met"),
+    ((*row[:3], "yes" if row.met else "**no**") for row in rows),
+)

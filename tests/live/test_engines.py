@@ -1,0 +1,56 @@
+"""The shared radio, AOMDV and the clock, with real packets."""
+
+import json
+
+import pytest
+
+from tests.live.labs import emu, eventually, round_trips
+from tests.support import chain, flow
+
+
+def test_a_saturated_chain_carries_what_the_simulator_says(lab, tmp_path):
+    traffic = [flow("a", "c", rate=250, start=0.5)]
+    running = lab(nodes=chain("abc"), radio="shared", duration=4, traffic=traffic)
+    simulated = json.loads(emu("sim", running.file, "--json", "--out", tmp_path / "sim").stdout)
+    live = running.run()
+    assert live["throughput_kbps"] == pytest.approx(simulated["throughput_kbps"], rel=0.1)
+    assert live["channel"]["queue_drops"] >= live["drops"]["queue_full"] > 100
+
+
+def test_time_scale_slows_the_radio_but_not_the_results(lab):
+    traffic = [flow("a", "b", rate=20)]
+    running = lab(nodes=chain("ab"), radio="shared", time_scale=4, traffic=traffic).up()
+    ping = running.exec("a", "ping", "-c5", "-i0.2", "-s512", "b")
+    assert min(round_trips(ping)) > 4 * 2 * 2.5
+    assert 2.5 < running.down()["delay_ms"]["median"] < 5
+
+
+def test_an_overloaded_run_says_so_and_suggests_a_scale(lab):
+    attacks = [{"type": "flood", "count": 1, "rate": 50}]
+    fidelity = lab(nodes=20, duration=5, time_scale=0.01, attacks=attacks).run()["fidelity"]
+    assert not fidelity["ok"]
+    assert fidelity["suggested_time_scale"] > 0.01
+
+
+@pytest.mark.parametrize("carrier", ["kernel", "relay"])
+def test_aomdv_fails_over_in_the_kernel_without_a_discovery(lab, carrier):
+    places = {"s": [0, 0], "a": [200, 100], "b": [200, -100], "d": [400, 0]}
+    running = lab(
+        nodes={name: {"position": place} for name, place in places.items()},
+        radio={"carrier": carrier},
+        routing={"protocol": "aomdv", "ttl_start": 5},
+        traffic=[flow("s", "d", rate=20)],
+    ).up()
+
+    def next_hops():
+        routes = running.ask("routes", "s")["routes"]
+        return [p["next_hop"] for r in routes if r["destination"] == "d" for p in r["paths"]]
+
+    eventually(lambda: len(next_hops()) == 2)
+    used, spare = next_hops()
+    running.command("move", used, 200, 2000)
+    gateway = {"a": "via 10.77.0.2", "b": "via 10.77.0.3"}[spare]
+    eventually(lambda: gateway in running.exec("s", "ip", "route", "get", "10.77.0.4").stdout)
+    summary = running.down()
+    assert len(running.events("discovery")) == 1
+    assert summary["received"] >= summary["sent"] - 1

@@ -1,0 +1,139 @@
+"""The shared channel, against 802.11's arithmetic and ns-2's results."""
+
+import pytest
+
+from benchmarks import validate
+from daemon.wire import ethernet, ipv4
+from emu.addressing import address_of
+from emu.radio.medium import RadioDrop
+from emu.radio.world import WorldDriver
+from emu.results.journal import ReportJournal
+from emu.scenario.medium import medium_of
+from emu.timeline import Timeline
+from tests.support import placed, scenario_of
+
+AIRTIME = 192e-6 + 8 * (540 + 36) / 2e6  # of 512 bytes of UDP
+
+
+def data_frame(sender, receiver, size=512):
+    ends = address_of(sender), address_of(receiver)
+    return ethernet.frame(*ends, ipv4.udp_packet(*ends, 9, bytes(size), 64))
+
+
+def broadcast_frame(sender, size=24):
+    return ethernet.control_frame(address_of(sender), 2**32 - 1, bytes(size), 1, b"")
+
+
+class Channel:
+    """Stations along a line."""
+
+    def __init__(self, *places, **radio):
+        nodes = placed(**{f"n{node}": (x, 0) for node, x in enumerate(places)})
+        scenario = scenario_of(nodes=nodes, radio={"model": "shared", **radio})
+        self.clock, world = Timeline(), scenario.world()
+        self.journal = ReportJournal(None, self.clock)
+        self.delivered, self.failed, self.drops = [], [], []
+        medium = medium_of(scenario, world, self.clock, self, self.journal.tally)
+        self.transmit = medium.transmit
+        WorldDriver(world, self.clock, self.journal, medium.update_links, None).start([])
+
+    def deliver(self, receiver, frame):
+        self.delivered.append((self.clock.now(), receiver, frame))
+
+    def undeliverable(self, sender, frame):
+        self.failed.append(frame)
+
+    def lost(self, sender, frame, cause):
+        self.drops.append((frame, cause))
+
+    def run(self):
+        self.clock.run_until(self.clock.now() + 1)
+        return self.journal.take().counts
+
+
+def test_a_frame_takes_difs_whole_slots_and_its_airtime():
+    channel, slots = Channel(0, 100), set()
+    for _ in range(300):
+        sent = channel.clock.now()
+        channel.transmit(0, data_frame(0, 1))
+        channel.clock.run_until(sent + 0.01)
+        slots.add(round((channel.delivered[-1][0] - sent - 50e-6 - AIRTIME) / 20e-6, 4))
+    assert slots == set(range(32))
+
+
+def test_seven_attempts_then_feedback_for_all_that_wait_for_that_neighbour():
+    channel = Channel(0, 100, 400)
+    for receiver in (2, 1, 2):
+        channel.transmit(0, data_frame(0, receiver))
+    assert channel.run()["frames", "data", 0] == 7 + 1
+    assert channel.failed == [data_frame(0, 2)] * 2
+    assert [receiver for _, receiver, _ in channel.delivered] == [1]
+
+
+def test_a_lost_ack_repeats_the_frame_but_not_its_delivery():
+    channel = Channel(0, 100, loss="30%")
+    for size in range(50):
+        channel.transmit(0, data_frame(0, 1, size))
+    counts = channel.run()
+    frames = [frame for *_, frame in channel.delivered]
+    assert counts["frames", "ack", 1] > len(frames) == len(set(frames)) >= 49
+
+
+def test_the_queue_holds_fifty_and_control_goes_first():
+    channel = Channel(0, 100)
+    for size in range(52):
+        channel.transmit(0, data_frame(0, 1, size))
+    channel.transmit(0, broadcast_frame(0))
+    assert channel.run()["queue_drops", "data", 0] == 2
+    assert channel.drops == [(data_frame(0, 1, size), RadioDrop.QUEUE_FULL) for size in (51, 50)]
+    assert channel.delivered[1][2] == broadcast_frame(0)
+
+
+@pytest.mark.parametrize(
+    ("places", "sense_range", "heard"),
+    [
+        ((0, 200, 400), 550, 2),  # the senders take turns
+        ((0, 200, 400), 250, 0),  # hidden from each other
+        ((0, 60, 300), 250, 1),  # the first is captured, being far stronger
+        ((0, 240, 300), 250, 0),  # a stronger one that comes second is not
+    ],
+)
+def test_carrier_sense_hidden_terminals_and_capture(places, sense_range, heard):
+    channel = Channel(*places, sense_range=sense_range)
+    channel.transmit(0, broadcast_frame(0, 500))
+    channel.clock.call_at(0.001, channel.transmit, 2, broadcast_frame(2, 500))
+    counts = channel.run()
+    assert len(channel.delivered) == heard
+    assert sum(n for key, n in counts.items() if key[0] == "collisions") == 2 - heard
+
+
+def test_the_sampled_busy_time_is_the_airtime():
+    channel = Channel(0, 100, 500, 900)
+    for number in range(8000):
+        channel.clock.call_at(number / 100, channel.transmit, 0, data_frame(0, 1))
+    channel.clock.run_until(80)
+    counts = channel.run()
+    airtime = counts["airtime_us", "data", 0] + counts["airtime_us", "ack", 1]
+    assert counts["busy_us", "sensed", 2] == pytest.approx(airtime, rel=0.1)
+    assert counts["busy_us", "sensed", 3] == 0
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "chain-3-flows1-2pps",
+        "chain-4-flows1-120pps",
+        "chain-8-flows1-120pps",
+        "pairs-5-flows5",
+        "wide-2-flows10",
+    ],
+)
+def test_ns2_is_matched(name):
+    cases = {case: theirs for case, theirs in validate.references().items() if case.name == name}
+    assert cases
+    for case, theirs in cases.items():
+        ours = validate.measure(case, (), 1)
+        checks = [check for check in validate.checks(case, theirs) if not check.overrides]
+        assert checks
+        for check in checks:
+            assert check.holds(getattr(theirs, check.figure), getattr(ours, check.figure))
