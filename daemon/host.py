@@ -1,6 +1,6 @@
 """What an engine hands to a daemon: a clock, a network stack, a journal and randomness."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from random import Random
@@ -36,8 +36,8 @@ class Clock(Protocol):
 class Stack(Protocol):
     """The node's IP stack. It forwards data by itself over the routes set here."""
 
-    def send_control(self, payload: bytes, neighbour: Address, ttl: int, trailer: bytes) -> None:
-        """Send a routing message over one hop, whatever the routes say."""
+    def send_frame(self, frame: bytes) -> None:
+        """Put an Ethernet frame on the air as it is."""
 
     def set_route(self, destination: Address, next_hop: Address) -> None: ...
 
@@ -55,9 +55,15 @@ class Journal(Protocol):
 
     def record(self, event: str, **details: object) -> None: ...
 
-    def count(self, counter: str, label: str) -> None: ...
+    def count(self, counter: str, label: str, amount: int = 1) -> None: ...
 
     def dropped(self, packet: bytes, cause: str) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Keys:
+    secret: bytes
+    public: Mapping[Address, bytes]  # of every member of the network
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,3 +73,4 @@ class Host:
     stack: Stack
     journal: Journal
     random: Random
+    keys: Keys | None = None

@@ -1,39 +1,15 @@
-"""One node's daemon: a router and its attacks, from power-on to power-off."""
+"""One node's daemon: a router with its defences and attacks, from power-on to power-off."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-from daemon.attacks import ATTACKS
 from daemon.attacks.base import Attack
 from daemon.host import Clock, Drop, Host, Timer
-from daemon.routing.aodv import Aodv
-from daemon.routing.aomdv import Aomdv
-from daemon.routing.parameters import Parameters
+from daemon.plans import PROTOCOLS, AttackPlan, Routing, is_insider
 from daemon.routing.router import Router
 from daemon.wire.addresses import Address
-
-PROTOCOLS: dict[str, type[Router]] = {"aodv": Aodv, "aomdv": Aomdv}
-
-
-@dataclass(frozen=True)
-class Routing:
-    protocol: str = "aodv"
-    parameters: Parameters = Parameters()  # noqa: RUF009 (it is frozen)
-
-    @property
-    def acts_on_copies(self) -> bool:
-        """Whether it matters just when the later copies of a request arrive."""
-        return PROTOCOLS[self.protocol].acts_on_copies
-
-
-@dataclass(frozen=True)
-class AttackPlan:
-    type: str
-    options: Any
-    start: float = 0.0
-    stop: float = math.inf
 
 
 class _Uptime:
@@ -73,8 +49,11 @@ class Daemon:
         if self._booted_before:
             self.router.wait_after_reboot()
         self._booted_before = True
+        defences = self._routing.defences if is_insider(self._plans) else ()
+        for place, defence in enumerate(sorted(defences, key=lambda plan: plan.kind.layer)):
+            self.router.plug_in(defence.kind(self.router, defence.options, defence.type), place)
         for plan in self._plans:
-            attack = ATTACKS[plan.type](self.router, plan.options)
+            attack = plan.kind(self.router, plan.options)
             if clock.now() < plan.start:
                 clock.call_at(plan.start, self._start_attack, attack, plan)
             elif clock.now() < plan.stop:
@@ -91,7 +70,7 @@ class Daemon:
 
     def receive(self, payload: bytes, sender: Address, ttl: int, trailer: bytes = b"") -> None:
         if self.router is not None:
-            self.router.receive(payload, sender, ttl)
+            self.router.receive(payload, sender, ttl, trailer)
 
     def data_seen(
         self, source: Address, destination: Address, previous_hop: Address | None
@@ -116,8 +95,7 @@ class Daemon:
         if plan.stop < math.inf:
             self._uptime.call_at(plan.stop, self._stop_attack, attack, plan)
         self._running.append(plan)
-        attack.router.plugins.append(attack)
-        attack.start()
+        attack.router.plug_in(attack, 0)
 
     def _stop_attack(self, attack: Attack[Any], plan: AttackPlan) -> None:
         self.host.journal.record("attack_stop", type=plan.type)

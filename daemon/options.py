@@ -8,7 +8,7 @@ LONGEST_TIME = 30 * 24 * 3600.0
 
 @dataclass(frozen=True)
 class Quantity:
-    kind: Literal["time", "count", "frequency", "node"]
+    kind: Literal["time", "count", "frequency", "node", "share", "number"]
     minimum: float = 0
     maximum: float = 2**32 - 1
 
@@ -26,3 +26,6 @@ Amount = Annotated[int, Quantity("count", 1, 1_000_000)]
 SequenceNumber = Annotated[int, Quantity("count")]
 PerSecond = Annotated[float, Quantity("frequency", 0.001, 10_000)]
 NodeAddress = Annotated[int | None, Quantity("node")]
+Share = Annotated[float, Quantity("share", 0, 1)]
+Number = Annotated[float, Quantity("number", 0, 2**31)]
+Gain = Annotated[float, Quantity("number", 0.001, 1)]

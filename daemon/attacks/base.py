@@ -1,14 +1,17 @@
 """What attacks share. An attacker is an ordinary router with an attack plugged in for a time."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from types import ModuleType
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any
 
-from daemon.routing.plugin import Plugin
+from daemon.defences.base import Defence
+from daemon.host import Drop
+from daemon.routing.plugin import OptionsT, Plugin, Verdict
 from daemon.routing.router import Router
-from daemon.wire.addresses import Address
-
-OptionsT = TypeVar("OptionsT")
+from daemon.wire import codec
+from daemon.wire.addresses import BROADCAST, Address
 
 
 def load_scapy_layer() -> ModuleType:
@@ -16,20 +19,48 @@ def load_scapy_layer() -> ModuleType:
     return import_module("daemon.attacks.scapy_aodv")
 
 
-class Attack(Plugin, Generic[OptionsT]):
-    Options: ClassVar[type[Any]]
-
+class Attack(Plugin[OptionsT]):
     def __init__(self, router: Router, options: OptionsT) -> None:
-        self.router = router
-        self.options = options
-        self.layer = load_scapy_layer()
-
-    def start(self) -> None:
-        """The attack's hooks are called from now on."""
+        super().__init__(router, options)
+        self.scapy = load_scapy_layer()
 
     def stop(self) -> None:
         """The node is honest again."""
 
-    def send(self, crafted: Any, neighbour: Address, ttl: int) -> None:
-        """Send a message built from `self.layer`."""
-        self.router.outbox.send_bytes(bytes(crafted), neighbour, ttl)
+    @property
+    def defences(self) -> list[Defence[Any]]:
+        """Those that the node itself runs, as an insider does."""
+        return [plugin for plugin in self.router.plugins if isinstance(plugin, Defence)]
+
+    def send(
+        self,
+        crafted: Any,
+        neighbour: Address = BROADCAST,
+        ttl: int = 1,
+        trailer: bytes = b"",
+        source: Address | None = None,
+    ) -> None:
+        """Send bytes, or a message built from `self.scapy`. An insider signs it as best it can."""
+        payload = bytes(crafted)
+        if defences := self.defences:
+            with suppress(codec.MalformedError):
+                message = codec.decode(payload)
+                for defence in reversed(defences):
+                    message = defence.seal(message, ttl)
+                payload = codec.encode(message)
+        self.router.outbox.send_bytes(payload, neighbour, ttl, trailer, source)
+
+    def drop(self, packet: bytes) -> Verdict:
+        """Put a packet's loss on record. `on_transit` returns the result."""
+        self.router.host.journal.dropped(packet, Drop.ATTACKER)
+        return Verdict.HANDLED
+
+    def repeat(self, rate: float, action: Callable[[], None]) -> None:
+        """From now until the attack stops, so many times a second."""
+
+        def act(began: float, number: int) -> None:
+            if self in self.router.plugins:
+                action()
+                self.clock.call_at(began + (number + 1) / rate, act, began, number + 1)
+
+        self.clock.call_at(self.clock.now(), act, self.clock.now(), 0)

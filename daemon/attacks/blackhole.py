@@ -3,14 +3,18 @@
 from dataclasses import dataclass
 
 from daemon.attacks.base import Attack
-from daemon.host import Drop
-from daemon.options import Count, Period, SequenceNumber
-from daemon.routing.plugin import Verdict
+from daemon.defences.maodv import Maodv, MaodvOptions
+from daemon.options import Count, NodeAddress, Period, SequenceNumber
+from daemon.routing.limits import RecentSet
+from daemon.routing.plugin import Envelope, Verdict
 from daemon.routing.sequence import advanced, newest
-from daemon.wire.addresses import Address, dotted
-from daemon.wire.messages import Rreq, milliseconds
+from daemon.wire import ethernet, ipv4
+from daemon.wire.addresses import Address, dotted, packed
+from daemon.wire.marks import FROM_INTERMEDIATE
+from daemon.wire.messages import INITIATOR_EXTENSION, Rreq, milliseconds
 
 HIGHEST_SEQUENCE = 0xFFFFFFFF
+_ALARM_INTERVAL = 10.0  # for each victim
 
 
 @dataclass(frozen=True)
@@ -20,12 +24,19 @@ class BlackholeOptions:
     maximum: bool = False
     hop_count: Count = 1
     lifetime: Period = 6.0
+    accomplice: NodeAddress = None  # is handed the data, and drops it
+    spoof: bool = False  # names the destination as the reply's initiator
+    mark: bool = False  # sets CRAOMDV's mark
+    stealthy: bool = False  # raises the number by MAODV's beta, which no threshold is below
+    false_alarms: bool = False  # sends MAODV's ALARM against each destination
 
 
 class Blackhole(Attack[BlackholeOptions]):
     Options = BlackholeOptions
 
     def start(self) -> None:
+        self._framed = RecentSet(self.clock, _ALARM_INTERVAL)
+        self._accomplice_is_near = True
         self.router.divert_transit(self, True)
 
     def stop(self) -> None:
@@ -36,27 +47,69 @@ class Blackhole(Attack[BlackholeOptions]):
                 self.router.table.invalidate(route)
         self.router.divert_transit(self, False)
 
-    def on_request(self, request: Rreq, sender: Address) -> Verdict:
-        if request.destination == self.router.address:
-            return Verdict.CONTINUE
-        reply = self.layer.AODV() / self.layer.RREP(
-            hop_count=self.options.hop_count,
+    def on_receive(self, incoming: Envelope) -> None:
+        self._accomplice_is_near |= incoming.neighbour == self.options.accomplice
+
+    def on_request(self, request: Rreq, sender: Address) -> Verdict | None:
+        if request.destination == self.address:
+            return None
+        options, scapy = self.options, self.scapy
+        if options.false_alarms and request.destination not in self._framed:
+            self._frame(request.destination)
+        initiator = scapy.Extension(type=INITIATOR_EXTENSION, data=packed(request.destination))
+        reply = scapy.AODV() / scapy.RREP(
+            hop_count=options.hop_count,
             destination=dotted(request.destination),
             destination_sequence=self._forged_sequence(request),
             originator=dotted(request.originator),
-            lifetime=milliseconds(self.options.lifetime),
+            lifetime=milliseconds(options.lifetime),
+            extensions=[initiator] * options.spoof,
         )
-        self.send(reply, sender, self.router.parameters.net_diameter)
+        self.send(
+            reply, sender, self.router.parameters.net_diameter, FROM_INTERMEDIATE * options.mark
+        )
         return Verdict.HANDLED
 
+    def on_data(
+        self, source: Address, destination: Address, previous_hop: Address | None
+    ) -> Verdict | None:
+        """The node's own defences would report the loss."""
+        return None if self.address in (source, destination) else Verdict.HANDLED
+
     def on_transit(self, packet: bytes) -> Verdict:
-        self.router.host.journal.dropped(packet, Drop.ATTACKER)
+        accomplice = self.options.accomplice
+        if accomplice in (None, self.address) or not self._accomplice_is_near:
+            return self.drop(packet)
+        self.router.host.stack.send_frame(ethernet.frame(self.address, accomplice or 0, packet))
         return Verdict.HANDLED
+
+    def on_send_failed(self, neighbour: Address, packet: bytes) -> Verdict | None:
+        if neighbour != self.options.accomplice or ipv4.endpoints(packet)[0] == self.address:
+            return None
+        self._accomplice_is_near = False
+        return self.drop(packet)
 
     def _forged_sequence(self, request: Rreq) -> int:
         if self.options.maximum:
             return HIGHEST_SEQUENCE
+        first = self.router.parameters.initial_sequence
+        asked = None if request.unknown_sequence else request.destination_sequence
+        if self.options.stealthy:
+            betas = [
+                defence.options.beta for defence in self.defences if isinstance(defence, Maodv)
+            ]
+            return advanced(
+                first if asked is None else asked, int(min(betas, default=MaodvOptions.beta))
+            )
         known = self.router.table.sequence_of(request.destination)
-        if request.unknown_sequence:
-            return advanced(known or 0, self.options.offset)
-        return advanced(newest(request.destination_sequence, known), self.options.offset)
+        freshest = newest(asked, known) if asked is not None else first if known is None else known
+        return advanced(freshest, self.options.offset)
+
+    def _frame(self, victim: Address) -> None:
+        self._framed.add(victim)
+        alarm = self.scapy.ALARM(
+            broadcast_id=self.random.getrandbits(32),
+            accused=dotted(victim),
+            originator=dotted(self.address),
+        )
+        self.send(self.scapy.AODV() / alarm)

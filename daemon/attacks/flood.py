@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from daemon.attacks.base import Attack
-from daemon.host import Timer
 from daemon.options import Hops, NodeAddress, PerSecond
 from daemon.routing.plugin import Verdict
-from daemon.wire.addresses import BROADCAST, NETWORK, Address, dotted
+from daemon.wire.addresses import NETWORK, Address, dotted
 from daemon.wire.messages import Rrep
 
 NOBODY = NETWORK + 0xFFFE  # in the lab's network, beyond any node
+_UNUSED = range(NETWORK + 0x8000, NOBODY)
 
 
 @dataclass(frozen=True)
@@ -18,32 +18,28 @@ class FloodOptions:
     # A real target does not pass requests on, so it may shield the nodes behind it.
     target: NodeAddress = None
     ttl: Hops = 35
+    spoof: bool = False  # each request names another originator, which does not exist
 
 
 class Flood(Attack[FloodOptions]):
     Options = FloodOptions
-    _timer: Timer
 
     def start(self) -> None:
-        clock = self.router.host.clock
-        self._timer = clock.call_at(clock.now(), self._request, clock.now(), 0)
+        self.repeat(self.options.rate, self._request)
 
-    def stop(self) -> None:
-        self._timer.cancel()
+    def on_reply(self, reply: Rrep, sender: Address) -> Verdict | None:
+        ours = reply.originator == self.address and reply.destination == self.options.target
+        return Verdict.HANDLED if ours else None
 
-    def on_reply(self, reply: Rrep, sender: Address) -> Verdict:
-        ours = reply.originator == self.router.address and reply.destination == self.options.target
-        return Verdict.HANDLED if ours else Verdict.CONTINUE
-
-    def _request(self, began: float, number: int) -> None:
+    def _request(self) -> None:
         rreq_id, sequence = self.router.next_request()
-        request = self.layer.AODV() / self.layer.RREQ(
+        originator = self.random.choice(_UNUSED) if self.options.spoof else self.address
+        self.router.seen_requests.add((originator, rreq_id))
+        request = self.scapy.AODV() / self.scapy.RREQ(
             flags="DU",  # D, so that no cached route ends the flood early
             rreq_id=rreq_id,
             destination=dotted(self.options.target or NOBODY),
-            originator=dotted(self.router.address),
+            originator=dotted(originator),
             originator_sequence=sequence,
         )
-        self.send(request, BROADCAST, self.options.ttl)
-        when = began + (number + 1) / self.options.rate
-        self._timer = self.router.host.clock.call_at(when, self._request, began, number + 1)
+        self.send(request, ttl=self.options.ttl)

@@ -49,7 +49,9 @@ def _extensions() -> Any:
 
 class AODV(Packet):
     name = "AODV"
-    fields_desc = [ByteEnumField("type", 1, {1: "RREQ", 2: "RREP", 3: "RERR", 4: "RREP-ACK"})]
+    fields_desc = [
+        ByteEnumField("type", 1, {1: "RREQ", 2: "RREP", 3: "RERR", 4: "RREP-ACK", 32: "ALARM"})
+    ]
 
 
 class RREQ(Packet):
@@ -98,6 +100,18 @@ class RREPAck(Packet):
     fields_desc = [ByteField("reserved", 0), _extensions()]
 
 
+class ALARM(Packet):
+    name = "MAODV alarm"
+    fields_desc = [
+        BitField("reserved", 0, 16),
+        ByteField("hop_count", 0),
+        IntField("broadcast_id", 0),
+        IPField("accused", _NO_ADDRESS),
+        IPField("originator", _NO_ADDRESS),
+    ]
+
+
+bind_layers(AODV, ALARM, type=32)
 bind_bottom_up(UDP, AODV, dport=_PORT)
 bind_layers(UDP, AODV, sport=_PORT, dport=_PORT)
 for _number, _layer in enumerate((RREQ, RREP, RERR, RREPAck), start=1):

@@ -46,11 +46,9 @@ class ControlPort:
         for sock in copies:
             loop.add_reader(sock, self._on_first_copy, sock)
 
-    def send(self, payload: bytes, neighbour: Address, ttl: int, trailer: bytes) -> None:
+    def send(self, frame: bytes) -> None:
         with suppress(OSError):  # someone in the node took the interface down
-            self._sockets[0].send(
-                ethernet.control_frame(self._address, neighbour, payload, ttl, trailer)
-            )
+            self._sockets[0].send(frame)
 
     def overflows(self) -> int:
         return sum(map(sockets.overflows, self._sockets))

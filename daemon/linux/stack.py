@@ -32,7 +32,7 @@ class LinuxStack:
         self._tap = DataTap(address, clock, self._on_data)
         self._raw = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_RAW)
         self._control = ControlPort(address, clock, copies_can_wait)
-        self.send_control = self._control.send
+        self.send_frame = self._control.send
         self.overflows = self._control.overflows
         self.set_route = self._routes.set
         self.delete_route = self._routes.delete

@@ -66,7 +66,7 @@ class Aodv(Router):
 
     def _forward_request(self, request: Rreq, ttl: int) -> None:
         known = self.table.sequence_of(request.destination)
-        if known is not None and _satisfies(known, request):
+        if self.parameters.update_requests and known is not None and _satisfies(known, request):
             request = request._replace(destination_sequence=known, unknown_sequence=False)
         self._unanswered.add((request.originator, request.destination))
         clock = self.host.clock
@@ -80,11 +80,13 @@ class Aodv(Router):
             return None
         if route.next_hop in (reverse.next_hop, request.originator):
             return None
+        if not all(plugin.may_answer_from(route) for plugin in self.plugins):
+            return None
         return route if _satisfies(route.sequence or 0, request) else None
 
     def _reply_as_destination(self, request: Rreq, reverse: Route, sender: Address) -> None:
         """Section 6.6.1."""
-        self._send_reply(self._own_reply(request.originator), reverse)
+        self.send_reply(self._own_reply(request.originator), reverse)
 
     def _own_reply(self, originator: Address) -> Rrep:
         lifetime = milliseconds(self.parameters.my_route_timeout)
@@ -94,9 +96,9 @@ class Aodv(Router):
         """Sections 6.6.2 and 6.6.3."""
         route.precursors.add(reverse.next_hop)
         reverse.precursors.add(route.next_hop)
-        self._send_reply(self._advertisement(route, request.originator), reverse)
+        self.send_reply(self._advertisement(route, request.originator), reverse)
         if request.gratuitous and reverse.confirmed:
-            self._send_reply(self._advertisement(reverse, request.destination), route)
+            self.send_reply(self._advertisement(reverse, request.destination), route)
 
     def _advertisement(self, route: Route, originator: Address) -> Rrep:
         lifetime = milliseconds(route.expires - self.host.clock.now())
@@ -124,9 +126,9 @@ class Aodv(Router):
         reverse.precursors.add(route.next_hop)
         if next_hop := self.table.active(route.next_hop):
             next_hop.precursors.add(reverse.next_hop)
-        self._send_reply(reply._replace(hop_count=route.hops), reverse)
+        self.send_reply(reply._replace(hop_count=route.hops), reverse)
 
-    def _send_reply(self, reply: Rrep, towards: Route, next_hop: Address | None = None) -> None:
+    def send_reply(self, reply: Rrep, towards: Route, next_hop: Address | None = None) -> None:
         parameters, next_hop = self.parameters, next_hop or towards.next_hop
         towards.keep_until(self.host.clock.now() + parameters.active_route_timeout)
         if parameters.rrep_ack:

@@ -1,6 +1,7 @@
 """AOMDV, after Marina and Das, "On-demand Multipath Distance Vector Routing in Ad Hoc Networks"."""
 
 import math
+from typing import TypeVar
 
 from daemon.host import Host
 from daemon.routing.aodv import Aodv
@@ -9,8 +10,10 @@ from daemon.routing.multipath import MultipathTable
 from daemon.routing.parameters import Parameters
 from daemon.routing.table import Path, Route
 from daemon.wire.addresses import Address
-from daemon.wire.extensions import MessageT, address_in, with_address
+from daemon.wire.extensions import address_in, with_address
 from daemon.wire.messages import FIRST_HOP_EXTENSION, Rrep, Rreq, milliseconds
+
+MessageT = TypeVar("MessageT", Rreq, Rrep)
 
 
 class Aomdv(Aodv):
@@ -34,15 +37,15 @@ class Aomdv(Aodv):
             sequence, hops = request.originator_sequence, request.hop_count + 1
             if copy not in self._offered and self.table.is_loop_free(reverse, sequence, hops):
                 self._offered.add(copy)
-                self._send_reply(self._own_reply(request.originator), reverse, sender)
+                self.send_reply(self._own_reply(request.originator), reverse, sender)
         elif route := self._fresh_enough_route(request, reverse):
             self._offer_paths(route, reverse)
 
     def _offer_reverse_path(self, request: Rreq, sender: Address, expires: float) -> None:
-        path = self._path_in(request, sender, expires)
+        path = self.path_in(request, sender, expires)
         self.table.offer_path(request.originator, request.originator_sequence, path)
 
-    def _path_in(self, message: Rreq | Rrep, sender: Address, expires: float) -> Path:
+    def path_in(self, message: Rreq | Rrep, sender: Address, expires: float) -> Path:
         last_hop = address_in(message, FIRST_HOP_EXTENSION) if message.hop_count else self.address
         return Path(sender, last_hop or sender, message.hop_count + 1, expires)
 
@@ -59,7 +62,7 @@ class Aomdv(Aodv):
     def _reply_as_destination(self, request: Rreq, reverse: Route, sender: Address) -> None:
         self._answering.add((request.originator, request.rreq_id))
         self._offered.add((request.originator, request.rreq_id, sender))
-        self._send_reply(self._own_reply(request.originator), reverse, sender)
+        self.send_reply(self._own_reply(request.originator), reverse, sender)
 
     def _reply_as_intermediate(self, request: Rreq, route: Route, reverse: Route) -> None:
         self._answering.add((request.originator, request.rreq_id))
@@ -75,7 +78,7 @@ class Aomdv(Aodv):
 
     def process_reply(self, reply: Rrep, sender: Address) -> None:
         now, sequence = self.host.clock.now(), reply.destination_sequence
-        path = self._path_in(reply, sender, now + reply.lifetime_ms / 1000)
+        path = self.path_in(reply, sender, now + reply.lifetime_ms / 1000)
         self.table.offer_path(reply.destination, sequence, path)
         self.note_neighbour(sender, now)
         route, reverse = self.table.active(reply.destination), self.table.active(reply.originator)
@@ -109,9 +112,7 @@ class Aomdv(Aodv):
             reverse.precursors.add(path.next_hop)
             lifetime = milliseconds(path.expires - self.host.clock.now())
             own = Rrep(0, route.destination, route.sequence or 0, reverse.destination, lifetime)
-            self._send_reply(
-                self._advertising(received or own, route, path), reverse, back.next_hop
-            )
+            self.send_reply(self._advertising(received or own, route, path), reverse, back.next_hop)
             return
 
     def _on_route_found(self, route: Route) -> None:

@@ -1,37 +1,55 @@
 """Small containers that keep a router's memory and its sending rate bounded."""
 
+import math
 from collections import OrderedDict, deque
 from collections.abc import Hashable
+from typing import Any, Generic, TypeVar
 
 from daemon.host import Clock
 
+ValueT = TypeVar("ValueT")
 TABLE_CAPACITY = 16_384
 
 
-class RecentSet:
+class Recent(Generic[ValueT]):
     """Remembers each key for a fixed time. When it is full, the oldest key goes early."""
 
-    def __init__(self, clock: Clock, lifetime: float) -> None:
+    def __init__(self, clock: Clock, lifetime: float = math.inf) -> None:
         self._clock = clock
         self._lifetime = lifetime
-        self._expiry: OrderedDict[Hashable, float] = OrderedDict()
+        self._entries: OrderedDict[Any, tuple[float, ValueT]] = OrderedDict()
 
     def __contains__(self, key: Hashable) -> bool:
-        expiry = self._expiry.get(key)
-        return expiry is not None and expiry > self._clock.now()
+        entry = self._entries.get(key)
+        return entry is not None and entry[0] > self._clock.now()
 
     def __len__(self) -> int:
-        return len(self._expiry)
+        return len(self._entries)
 
-    def add(self, key: Hashable) -> None:
-        now, expiry = self._clock.now(), self._expiry
-        expiry.pop(key, None)
-        while expiry and (len(expiry) >= TABLE_CAPACITY or next(iter(expiry.values())) <= now):
-            expiry.popitem(last=False)
-        expiry[key] = now + self._lifetime
+    def get(self, key: Hashable) -> ValueT | None:
+        return self._entries[key][1] if key in self else None
+
+    def items(self) -> list[tuple[Any, ValueT]]:
+        now = self._clock.now()
+        return [(key, value) for key, (expiry, value) in self._entries.items() if expiry > now]
+
+    def put(self, key: Hashable, value: ValueT) -> ValueT:
+        now, entries = self._clock.now(), self._entries
+        entries.pop(key, None)
+        while entries and (
+            len(entries) >= TABLE_CAPACITY or next(iter(entries.values()))[0] <= now
+        ):
+            entries.popitem(last=False)
+        entries[key] = now + self._lifetime, value
+        return value
 
     def discard(self, key: Hashable) -> None:
-        self._expiry.pop(key, None)
+        self._entries.pop(key, None)
+
+
+class RecentSet(Recent[None]):
+    def add(self, key: Hashable) -> None:
+        self.put(key, None)
 
 
 class RateLimit:

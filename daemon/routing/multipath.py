@@ -2,7 +2,7 @@
 
 from operator import attrgetter
 
-from daemon.routing.sequence import is_newer
+from daemon.routing.sequence import advanced, is_newer
 from daemon.routing.table import Path, Route, RouteTable
 from daemon.wire.addresses import Address
 
@@ -72,8 +72,18 @@ class MultipathTable(RouteTable):
             self.invalidate(route, reported_sequence)
         return not left
 
+    def impose(self, destination: Address, paths: list[Path]) -> Route | None:
+        """Use paths that a defence chose by a rule of its own. They vouch for no number."""
+        route = self._entry(destination)
+        if route is not None:
+            if route.confirmed:
+                route.sequence = advanced(route.sequence or 0)
+            route.confirmed, route.advertised_hops = False, None
+            self.use(route, paths)
+        return route
+
     def use(self, route: Route, paths: list[Path]) -> None:
-        paths.sort(key=attrgetter("hops"))
+        paths.sort(key=attrgetter("rank", "hops"))
         best, parameters = paths[0], self._parameters
         longest = best.hops + parameters.max_extra_hops
         route.paths = tuple(path for path in paths[: parameters.max_paths] if path.hops <= longest)

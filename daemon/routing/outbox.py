@@ -1,23 +1,46 @@
 """The one way out for a node's routing messages."""
 
 import math
+from typing import Any
 
 from daemon.host import Host
+from daemon.routing.plugin import Envelope, Plugin, Verdict, after
+from daemon.wire import ethernet
 from daemon.wire.addresses import BROADCAST, Address
 from daemon.wire.codec import encode, kind_of
 from daemon.wire.messages import Message
 
 
 class Outbox:
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: Host, plugins: list[Plugin[Any]]) -> None:
         self._host = host
+        self._plugins = plugins
         self.last_broadcast = -math.inf
 
-    def send(self, message: Message, neighbour: Address, ttl: int = 1) -> None:
-        self.send_bytes(encode(message), neighbour, ttl)
+    def send(self, message: Message, neighbour: Address = BROADCAST, ttl: int = 1) -> None:
+        self.resume(Envelope(message, neighbour, ttl), None)
 
-    def send_bytes(self, payload: bytes, neighbour: Address, ttl: int = 1) -> None:
-        if neighbour == BROADCAST:
-            self.last_broadcast = self._host.clock.now()
-        self._host.journal.count("control_sent", kind_of(payload))
-        self._host.stack.send_control(payload, neighbour, ttl, b"")
+    def resume(self, outgoing: Envelope, holder: Plugin[Any] | None) -> None:
+        """Go on with a message that a plug-in held back."""
+        for plugin in after(self._plugins[::-1], holder):
+            if plugin.on_send(outgoing) is Verdict.HANDLED:
+                return
+        self.send_bytes(
+            encode(outgoing.message), outgoing.neighbour, outgoing.ttl, outgoing.trailer
+        )
+
+    def send_bytes(
+        self,
+        payload: bytes,
+        neighbour: Address,
+        ttl: int,
+        trailer: bytes = b"",
+        source: Address | None = None,
+    ) -> None:
+        """Past the plug-ins. `source` is for posing as another node."""
+        host = self._host
+        if neighbour == BROADCAST and source is None:
+            self.last_broadcast = host.clock.now()
+        host.journal.count("control_sent", kind_of(payload))
+        sender = source or host.address
+        host.stack.send_frame(ethernet.control_frame(sender, neighbour, payload, ttl, trailer))

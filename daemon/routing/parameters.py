@@ -46,6 +46,7 @@ class Parameters:
     rreq_jitter: Seconds = 0.010
     buffer_size: Amount = 64
     initial_sequence: SequenceNumber = 0
+    update_requests: bool = True  # a relay raises the number that a request asks for to its own
     fresh_replies: bool = False  # the destination raises its number for each discovery
 
     # AOMDV only.

@@ -1,9 +1,24 @@
 """The hooks through which an attack or a defence changes what a router does."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from enum import Enum, auto
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias, TypeVar
 
+from daemon.routing.table import Route
 from daemon.wire.addresses import Address
-from daemon.wire.messages import Rrep, Rreq
+from daemon.wire.messages import Message, Rrep, Rreq
+
+if TYPE_CHECKING:
+    from daemon.routing.router import Router
+
+OptionsT = TypeVar("OptionsT")
+# Tables by title. A row's nodes are `Named`, so that `emu routes` can show their names.
+Tables: TypeAlias = Mapping[str, Sequence[Mapping[str, object]]]
+
+
+class Named(int):
+    """An address in a table."""
 
 
 class Verdict(Enum):
@@ -11,15 +26,70 @@ class Verdict(Enum):
     HANDLED = auto()  # the router, and any later plug-in, does no more with it
 
 
-class Plugin:
-    def on_request(self, request: Rreq, sender: Address) -> Verdict:
+@dataclass(slots=True)
+class Envelope:
+    """A message on its way in or out. A hook may change any of it."""
+
+    message: Message
+    neighbour: Address  # who sent it, or who is to get it
+    ttl: int = 1
+    trailer: bytes = b""  # follows the IP packet in the frame
+
+
+@dataclass(frozen=True)
+class NoOptions:
+    pass
+
+
+class Plugin(Generic[OptionsT]):
+    """A hook that returns nothing lets things continue. What comes in meets a node's attacks
+    first and then its defences; what goes out passes them in the opposite order."""
+
+    Options: ClassVar[type[Any]] = NoOptions
+    acts_on_copies: ClassVar[bool] = False  # set it to see every copy of a request in `on_receive`
+
+    def __init__(self, router: "Router", options: OptionsT) -> None:
+        self.router = router
+        self.options = options
+        self.address = router.address
+        self.clock = router.host.clock
+        self.random = router.host.random
+
+    def start(self) -> None:
+        """The hooks are called from now on."""
+
+    def on_receive(self, incoming: Envelope) -> Verdict | None:
+        """Any message, before anything in it is believed."""
+
+    def on_request(self, request: Rreq, sender: Address) -> Verdict | None:
         """The first copy of a request, before the router answers or forwards it."""
-        return Verdict.CONTINUE
 
-    def on_reply(self, reply: Rrep, sender: Address) -> Verdict:
+    def on_reply(self, reply: Rrep, sender: Address) -> Verdict | None:
         """A reply other than a hello, before the router believes it."""
-        return Verdict.CONTINUE
 
-    def on_transit(self, packet: bytes) -> Verdict:
+    def on_send(self, outgoing: Envelope) -> Verdict | None:
+        """Any message that the router sends or forwards."""
+
+    def on_data(
+        self, source: Address, destination: Address, previous_hop: Address | None
+    ) -> Verdict | None:
+        """Data was sent, forwarded or received. A busy flow does not report every packet."""
+
+    def on_transit(self, packet: bytes) -> Verdict | None:
         """Another node's data: all of it after `Router.divert_transit`, else what has no route."""
-        return Verdict.CONTINUE
+
+    def on_send_failed(self, neighbour: Address, packet: bytes) -> Verdict | None:
+        """The link layer gave up on a data packet."""
+
+    def may_answer_from(self, route: Route) -> bool:
+        """Whether this route may answer another node's request."""
+        return True
+
+    def tables(self) -> Tables:
+        """What `emu routes` shows."""
+        return {}
+
+
+def after(plugins: Sequence[Plugin[Any]], last: Plugin[Any] | None) -> Sequence[Plugin[Any]]:
+    """Those that are still to see what `last` held back."""
+    return plugins if last is None else plugins[plugins.index(last) + 1 :]

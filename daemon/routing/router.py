@@ -1,6 +1,7 @@
 """What on-demand routers share: taking in messages and data, and losing links."""
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 from daemon.host import Drop, Host
 from daemon.routing.buffer import PacketBuffer
@@ -10,13 +11,13 @@ from daemon.routing.limits import RecentSet
 from daemon.routing.neighbours import Blacklist, Hellos, Liveness
 from daemon.routing.outbox import Outbox
 from daemon.routing.parameters import Parameters
-from daemon.routing.plugin import Plugin, Verdict
+from daemon.routing.plugin import Envelope, Plugin, Verdict, after
 from daemon.routing.sequence import advanced
 from daemon.routing.table import Route, RouteTable
 from daemon.routing.validation import is_other_node, objection_to
 from daemon.wire import codec, ipv4
 from daemon.wire.addresses import BROADCAST, Address
-from daemon.wire.messages import AODV_PORT, Rerr, Rrep, RrepAck, Rreq
+from daemon.wire.messages import AODV_PORT, Message, Rerr, Rrep, RrepAck, Rreq
 
 
 class Router(ABC):
@@ -29,9 +30,9 @@ class Router(ABC):
         self.host = host
         self.address = host.address
         self.parameters = parameters
-        self.plugins: list[Plugin] = []
+        self.plugins: list[Plugin[Any]] = []
         self.sequence = parameters.initial_sequence
-        self.outbox = Outbox(host)
+        self.outbox = Outbox(host, self.plugins)
         self.table = self.Table(host, parameters, self._on_route_found)
         self.blacklist = Blacklist(host, parameters)
         self.seen_requests = RecentSet(host.clock, parameters.path_discovery_time)
@@ -56,7 +57,7 @@ class Router(ABC):
 
     # Messages
 
-    def receive(self, payload: bytes, sender: Address, ttl: int) -> None:
+    def receive(self, payload: bytes, sender: Address, ttl: int, trailer: bytes = b"") -> None:
         journal = self.host.journal
         if not self.acts_on_copies and codec.request_key(payload) in self.seen_requests:
             journal.count("control_received", "rreq")
@@ -77,6 +78,13 @@ class Router(ABC):
         if objection := objection_to(message, sender, self.address):
             journal.count("control_rejected", objection)
             return
+        incoming = Envelope(message, sender, ttl, trailer)
+        for plugin in self.plugins:
+            if plugin.on_receive(incoming) is Verdict.HANDLED:
+                return
+        self._process(incoming.message, sender, incoming.ttl)
+
+    def _process(self, message: Message, sender: Address, ttl: int) -> None:
         now = self.host.clock.now()
         self._liveness.heard(sender, now)
         match message:
@@ -88,12 +96,23 @@ class Router(ABC):
             case Rrep():
                 if message.ack_required:
                     self.outbox.send(RrepAck(), sender)
-                if not any(p.on_reply(message, sender) is Verdict.HANDLED for p in self.plugins):
-                    self.process_reply(message, sender)
+                self.resume_reply(message, sender, None)
             case Rerr():
                 self._process_error(message, sender)
             case RrepAck():
                 self.blacklist.acknowledged(sender)
+
+    def resume_reply(self, reply: Rrep, sender: Address, holder: Plugin[Any] | None) -> None:
+        """Go on with a reply that a plug-in held back."""
+        if not any(
+            p.on_reply(reply, sender) is Verdict.HANDLED for p in after(self.plugins, holder)
+        ):
+            self.process_reply(reply, sender)
+
+    def plug_in(self, plugin: Plugin[Any], place: int) -> None:
+        self.plugins.insert(place, plugin)
+        self.acts_on_copies |= plugin.acts_on_copies
+        plugin.start()
 
     def note_neighbour(self, sender: Address, now: float) -> None:
         if self.parameters.neighbour_routes:
@@ -168,6 +187,9 @@ class Router(ABC):
             self._liveness.heard(previous_hop, now)
             self._keep_alive(previous_hop, previous_hop, now)
             self._keep_alive(source, previous_hop, now)
+        for plugin in self.plugins:
+            if plugin.on_data(source, destination, previous_hop) is Verdict.HANDLED:
+                return
 
     def _keep_alive(self, destination: Address, via: Address, now: float) -> None:
         """Data vouches only for the link it used, so a route over another is left to expire."""
@@ -258,6 +280,9 @@ class Router(ABC):
     def send_failed(self, neighbour: Address, packet: bytes) -> None:
         """The link layer could not deliver `packet` to `neighbour`."""
         control = ipv4.udp_payload(packet, AODV_PORT)
+        verdicts = (plugin.on_send_failed(neighbour, packet) for plugin in self.plugins)
+        if control is None and Verdict.HANDLED in verdicts:
+            return
         if not self.parameters.link_feedback:
             if control is None:
                 self.host.journal.dropped(packet, Drop.LINK_BREAK)
@@ -267,6 +292,10 @@ class Router(ABC):
             if control and codec.kind_of(control) == "rrep":
                 self.blacklist.add(neighbour)
             self._on_link_lost(neighbour)
+
+    def shun(self, neighbour: Address) -> None:
+        """Give up every path through a neighbour, as if the link had broken."""
+        self._on_link_lost(neighbour)
 
     def _on_link_lost(self, neighbour: Address, packet: bytes | None = None) -> None:
         """Section 6.11, case (i)."""

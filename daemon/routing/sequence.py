@@ -3,9 +3,13 @@
 _MASK = 0xFFFFFFFF
 
 
+def difference(number: int, other: int) -> int:
+    """As a signed 32-bit integer."""
+    return ((number - other + 0x80000000) & _MASK) - 0x80000000
+
+
 def is_newer(number: int, other: int) -> bool:
-    """Whether their difference is positive as a signed 32-bit integer."""
-    return 0 < (number - other) & _MASK < 0x80000000
+    return difference(number, other) > 0
 
 
 def newest(number: int, other: int | None) -> int:

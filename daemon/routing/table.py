@@ -17,6 +17,7 @@ class Path:
     last_hop: Address  # the destination's neighbour on it
     hops: int
     expires: float
+    rank: int = 0  # a defence's preference, which goes before the hop count
 
 
 @dataclass(slots=True, eq=False)
@@ -111,6 +112,12 @@ class RouteTable:
         route.expires = self._host.clock.now() + self._parameters.delete_period
         self._host.stack.delete_route(route.destination)
         self._arm(route)
+
+    def forget(self, route: Route) -> None:
+        """End a route and drop its number too, as one must when the number was forged."""
+        if route.valid:
+            self.invalidate(route)
+        route.sequence = None
 
     def clear(self) -> None:
         for route in self:

@@ -3,9 +3,21 @@
 import struct
 from collections.abc import Callable
 
-from daemon.wire.messages import Extension, Message, Rerr, Rrep, RrepAck, Rreq, Unreachable
+from daemon.wire.messages import (
+    Alarm,
+    Extension,
+    Message,
+    RepAck,
+    Rerr,
+    RouteSwitch,
+    Rrep,
+    RrepAck,
+    Rreq,
+    Unreachable,
+)
 
 RREQ, RREP, RERR, RREP_ACK = 1, 2, 3, 4
+ALARM, ROUTE_SWITCH, REP_ACK = 32, 33, 34
 
 _RREQ = struct.Struct("!BBxBIIIII")
 _REQUEST_KEY = struct.Struct("!4xI8xI")
@@ -13,7 +25,11 @@ _RREP = struct.Struct("!BBBBIIII")
 _RERR = struct.Struct("!BBxB")
 _UNREACHABLE = struct.Struct("!II")
 _RREP_ACK = struct.Struct("!Bx")
+_ALARM = struct.Struct("!BxxBIII")
+_ROUTE_SWITCH = struct.Struct("!BBxxII")
+_REP_ACK = struct.Struct("!BxxxIII")
 _KINDS = {RREQ: "rreq", RREP: "rrep", RERR: "rerr", RREP_ACK: "rrep_ack"}
+_KINDS |= {ALARM: "alarm", ROUTE_SWITCH: "route_switch", REP_ACK: "rep_ack"}
 
 
 class MalformedError(ValueError):
@@ -59,6 +75,12 @@ def _encode_body(message: Message) -> bytes:
             return _RERR.pack(RERR, message.no_delete << 7, len(message.unreachable)) + entries
         case RrepAck():
             return _RREP_ACK.pack(RREP_ACK)
+        case Alarm():
+            return _ALARM.pack(ALARM, *message[:4])
+        case RouteSwitch():
+            return _ROUTE_SWITCH.pack(ROUTE_SWITCH, message.switched << 7, *message[1:3])
+        case RepAck():
+            return _REP_ACK.pack(REP_ACK, *message[:3])
 
 
 def decode(payload: bytes) -> Message:
@@ -120,6 +142,22 @@ def _decode_rrep_ack(payload: bytes) -> RrepAck:
     return RrepAck(_decode_extensions(payload, _RREP_ACK.size))
 
 
+def _decode_alarm(payload: bytes) -> Alarm:
+    return Alarm._make((*_ALARM.unpack_from(payload)[1:], _decode_extensions(payload, _ALARM.size)))
+
+
+def _decode_route_switch(payload: bytes) -> RouteSwitch:
+    _, flags, source, destination = _ROUTE_SWITCH.unpack_from(payload)
+    extensions = _decode_extensions(payload, _ROUTE_SWITCH.size)
+    return RouteSwitch(flags & 0x80 > 0, source, destination, extensions)
+
+
+def _decode_rep_ack(payload: bytes) -> RepAck:
+    return RepAck._make(
+        (*_REP_ACK.unpack_from(payload)[1:], _decode_extensions(payload, _REP_ACK.size))
+    )
+
+
 def _decode_extensions(payload: bytes, offset: int) -> tuple[Extension, ...]:
     extensions = []
     while offset < len(payload):
@@ -135,4 +173,7 @@ _DECODERS: dict[int, Callable[[bytes], Message]] = {
     RREP: _decode_rrep,
     RERR: _decode_rerr,
     RREP_ACK: _decode_rrep_ack,
+    ALARM: _decode_alarm,
+    ROUTE_SWITCH: _decode_route_switch,
+    REP_ACK: _decode_rep_ack,
 }

@@ -1,4 +1,4 @@
-"""The messages of RFC 3561, section 5."""
+"""The messages of RFC 3561, section 5, and those that the defences add."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -7,7 +7,7 @@ from daemon.wire.addresses import Address
 AODV_PORT = 654
 MAX_HOP_COUNT = 255
 HELLO_INTERVAL_EXTENSION = 1
-FIRST_HOP_EXTENSION = 32
+FIRST_HOP_EXTENSION, INITIATOR_EXTENSION, WARNING_EXTENSION = 32, 33, 34
 FIRST_UNSKIPPABLE_EXTENSION = 128
 
 
@@ -62,7 +62,35 @@ class RrepAck(NamedTuple):
     extensions: tuple[Extension, ...] = ()
 
 
-Message: TypeAlias = Rreq | Rrep | Rerr | RrepAck
+class Alarm(NamedTuple):
+    """MAODV's."""
+
+    hop_count: int
+    broadcast_id: int
+    accused: Address
+    originator: Address
+    extensions: tuple[Extension, ...] = ()
+
+
+class RouteSwitch(NamedTuple):
+    """BRRP's: data on this path went unacknowledged."""
+
+    switched: bool  # a node further on has taken another path
+    source: Address
+    destination: Address
+    extensions: tuple[Extension, ...] = ()
+
+
+class RepAck(NamedTuple):
+    """BRRP's: data arrived."""
+
+    source: Address
+    destination: Address
+    destination_sequence: int
+    extensions: tuple[Extension, ...] = ()
+
+
+Message: TypeAlias = Rreq | Rrep | Rerr | RrepAck | Alarm | RouteSwitch | RepAck
 
 
 def milliseconds(seconds: float) -> int:

@@ -13,7 +13,8 @@ def run(arguments: Namespace) -> int:
     answer = client.ask(registry.find(arguments.lab), "routes", node=arguments.node)
     if arguments.json:
         print_json(answer)
-    elif not answer["routes"]:
+        return 0
+    if not answer["routes"]:
         print(f"{answer['node']} has no routes. It looks for one when it has a packet to send.")
     else:
         rows = (
@@ -31,4 +32,10 @@ def run(arguments: Namespace) -> int:
             for route in answer["routes"]
         )
         tables.console().print(tables.columns(_HEADINGS, rows, "Hops,Sequence,Expires in"))
+    for defence, own in answer["defences"].items():
+        for title, entries in own.items():
+            print(f"\n{defence}: {title}" + " (none)" * (not entries), flush=True)
+            if entries:
+                headings = [key.replace("_", " ").capitalize() for key in entries[0]]
+                tables.console().print(tables.columns(headings, ([*e.values()] for e in entries)))
     return 0

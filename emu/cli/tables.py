@@ -59,9 +59,20 @@ def headline(summary: dict[str, Any]) -> Table:
         table.add_row("Channel", f"busy {busy}, {collided} unicast collisions, {drops} queue drops")
     if summary["attackers"]:
         table.add_row("Attackers", ", ".join(summary["attackers"]))
+    if rejected := summary.get("rejected"):
+        table.add_row("Rejected", ", ".join(f"{n} {reason}" for reason, n in rejected.items()))
+    if summary["detection"]["accused"]:
+        table.add_row("Accused", _accused(summary["detection"]))
     if summary["engine"] == "live":
         table.add_row("Fidelity", _fidelity(summary["fidelity"]))
     return table
+
+
+def _accused(detection: dict[str, Any]) -> str:
+    score = f"{detection['true_positives']} rightly, {detection['false_positives']} wrongly"
+    first = detection["first_detection_s"]
+    when = "" if first is None else f"; first detection at {first:.2f} s"
+    return f"{', '.join(detection['accused'])} ({score}{when})"
 
 
 def _losses(summary: dict[str, Any]) -> list[str]:

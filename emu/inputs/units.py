@@ -88,3 +88,8 @@ def share(text: str) -> float:
     if not 0 <= value <= 1 or (value == 1 and _is_bare(text)):
         raise ValueError(expected)
     return value
+
+
+def as_percent(value: float) -> str:
+    """Text that `share` reads back as the very same float."""
+    return f"{Decimal(str(value)).scaleb(2):f}%"

@@ -89,15 +89,8 @@ class Commands:
         return neighbours
 
     async def _routes(self, node: int) -> dict[str, Any]:
-        name, name_at = self._recorder.names[node], self._recorder.name_at
+        name = self._recorder.names[node]
         routes = await self._supervisor.nodes[node].ask("routes", PATIENCE)
         if routes is None:
             raise InputError(f"{name} runs no daemon; try `sudo emu exec {name} -- ip route`")
-        for route in routes:
-            route["address"] = dotted(route["destination"])
-            route["destination"] = name_at(route["destination"])
-            route["next_hop"] = name_at(route["next_hop"])
-            route["precursors"] = list(map(name_at, route["precursors"]))
-            for path in route["paths"]:
-                path.update(next_hop=name_at(path["next_hop"]), last_hop=name_at(path["last_hop"]))
-        return {"node": name, "routes": routes}
+        return {"node": name, **routes}

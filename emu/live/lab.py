@@ -37,6 +37,7 @@ class Lab:
             with syscalls.returning_to("net"):
                 syscalls.enter(hub)
                 wiring.configure_hub()
+            _ = scenario.keys  # issued once, not in every node
             with self.processes.starting():
                 self.nodes = [self._start_node(node, hub) for node in scenario.nodes]
                 self.radio = self._start_radio(carrier, hub)

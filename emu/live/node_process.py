@@ -14,12 +14,13 @@ from daemon.linux.interfaces import RADIO
 from daemon.linux.stack import LinuxStack
 from daemon.node import Daemon
 from daemon.wire import ipv4
+from emu.inputs.python_file import blaming
 from emu.live import syscalls, wiring
 from emu.live.channel import REPORT_INTERVAL, Channel
 from emu.live.flows import LiveFlows
 from emu.results import fidelity
 from emu.results.journal import ReportJournal
-from emu.results.routes import describe_routes
+from emu.results.routes import describe
 from emu.scenario.model import Node, Scenario
 from emu.traffic.application import Application
 
@@ -29,7 +30,7 @@ _REPORTS_PER_SECOND = 50  # from all nodes together
 def run_node(
     scenario: Scenario, node: Node, channel: Channel, namespace: int, hub: int, offload: bool
 ) -> None:
-    with channel.reporting_failure():
+    with channel.reporting_failure(), blaming(scenario.plugin_files):
         syscalls.enter(namespace)
         wiring.wire_node(node.index, hub, offload=offload)
         os.close(hub)
@@ -44,6 +45,8 @@ class _NodeProcess:
 
     def __init__(self, scenario: Scenario, node: Node, channel: Channel) -> None:
         self._channel = channel
+        self._names = scenario.name_at
+        self._plugin_files = scenario.plugin_files
         self._clock = clock = LoopClock(scenario.time_scale, lambda lag: self._lag.add(lag))
         self._journal = journal = ReportJournal(node.index, clock)
         self._lag = journal.lag(fidelity.NODE)
@@ -57,9 +60,12 @@ class _NodeProcess:
         self._phase = self._interval * node.index / len(scenario.nodes)
         self._interfaces = wiring.InterfaceCounters()
         if node.routing is not None:
-            self._stack = LinuxStack(node.address, clock, journal, not node.routing.acts_on_copies)
+            urgent = node.routing.acts_on_copies or any(a.kind.acts_on_copies for a in node.attacks)
+            self._stack = LinuxStack(node.address, clock, journal, copies_can_wait=not urgent)
             random = scenario.random("daemon", node.index)
-            host = Host(node.address, clock, self._stack, journal, random)
+            host = Host(
+                node.address, clock, self._stack, journal, random, scenario.keys.get(node.address)
+            )
             self._daemon = Daemon(host, node.routing, node.attacks)
         if node.attacks:
             load_scapy_layer()
@@ -78,8 +84,11 @@ class _NodeProcess:
 
     def _die(self, _: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
         """asyncio would carry on after a fault, and the results would not show it."""
-        self._channel.report_failure(context.get("exception") or RuntimeError(context["message"]))
-        os._exit(1)
+        try:
+            with self._channel.reporting_failure(), blaming(self._plugin_files):
+                raise context.get("exception") or RuntimeError(context["message"])
+        finally:
+            os._exit(1)
 
     def _obey(self) -> None:
         daemon = self._daemon
@@ -103,7 +112,7 @@ class _NodeProcess:
             return None
         if question == "finish":
             self._daemon.power_off(Drop.AWAITING_ROUTE)
-        return describe_routes(self._daemon) if question == "routes" else None
+        return describe(self._daemon, self._names) if question == "routes" else None
 
     def _start(self, epoch: float) -> None:
         wiring.wait_until_running(RADIO)

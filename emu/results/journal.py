@@ -38,8 +38,8 @@ class ReportJournal:
         entry = {"t": round(self._clock.now(), 6), "event": event, "node": self._node, **details}
         self._report.events.append(entry)
 
-    def count(self, counter: str, label: str) -> None:
-        self._report.counts[counter, label, self._node] += 1
+    def count(self, counter: str, label: str, amount: int = 1) -> None:
+        self._report.counts[counter, label, self._node] += amount
 
     def tally(self, counter: str, label: str, node: int, amount: int) -> None:
         self._report.counts[counter, label, node] += amount

@@ -46,6 +46,25 @@ class RunCollector(Collector):
         yield from self._run()
         yield from self._flows()
         yield from self._nodes()
+        yield from self._detection()
+
+    def _detection(self) -> Iterator[Metric]:
+        detection, names = self._recorder.detection, self._recorder.names
+        made = (((names[node], by), n) for (node, by), n in dict(detection.accusations).items())
+        yield _counter(
+            "accusations", "Honest nodes that accused this one.", ["node", "defence"], made
+        )
+        detected, wronged = dict(detection.detected), set(detection.wronged)
+        accused = (
+            ((name,), node in detected or node in wronged) for node, name in enumerate(names)
+        )
+        yield _gauge("node_accused", "1 once an honest node accuses it.", ["node"], accused)
+        verdicts = [(("true_positive",), len(detected)), (("false_positive",), len(wronged))]
+        yield _gauge("accused_nodes", "Nodes accused, rightly or not.", ["verdict"], verdicts)
+        times = (((names[node],), time) for node, time in detected.items())
+        yield _gauge(
+            "detection_time_seconds", "When an attacker was first accused.", ["node"], times
+        )
 
     def _run(self) -> Iterator[Metric]:
         recorder, summary = self._recorder, self._latest_summary()

@@ -3,12 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from daemon.wire.addresses import Address, dotted
-from emu.addressing import index_of
 from emu.radio.settings import Pair
+from emu.results.detection import Detection
 from emu.results.journal import Event, Report
 from emu.results.ledger import FlowLedger, Loss
 from emu.scenario.model import Scenario
+
+_BY_ORIGINATOR = ("screened", "filtered", "filtered_ttl")  # the rate filter's counters
 
 
 class Recorder:
@@ -25,6 +26,7 @@ class Recorder:
         self.failed: set[int] = set()
         self._attacking: Counter[tuple[int, str]] = Counter()
         self.lags: dict[str, Counter[int]] = defaultdict(Counter)
+        self.detection = Detection(scenario)
         self.host_drops: dict[int | None, int] = {}
         # Throughput counts what arrives before the last flow stops.
         self.flows_end = min(scenario.end, max((flow.stop for flow in scenario.flows), default=0))
@@ -49,8 +51,12 @@ class Recorder:
 
     def absorb(self, report: Report) -> None:
         for (counter, label, node), count in report.counts.items():
-            if node is not None:
+            if node is None:
+                continue
+            if counter not in _BY_ORIGINATOR:
                 self.counts[counter][node, label] += count
+            elif not self.scenario.nodes[node].attacks:
+                self.counts[counter][node, self.detection.side_of(int(label))] += count
         for source, buckets in report.lags.items():
             self.lags[source].update(buckets)
         self.host_drops[report.node] = report.host_drops
@@ -99,6 +105,8 @@ class Recorder:
                 self.down.discard(node)
             case "node_failed":
                 self.failed.add(node)
+            case "accusation":
+                self.detection.note(event)
             case "discovery":
                 self.counts["discoveries"][node, event["outcome"]] += 1
         return True
@@ -124,10 +132,6 @@ class Recorder:
         events, self._log = self._log, []
         return [self._named(event) for event in sorted(events, key=lambda event: event["t"])]
 
-    def name_at(self, address: Address) -> str:
-        index = index_of(address)
-        return self.names[index] if 0 <= index < len(self.names) else dotted(address)
-
     def _named(self, event: Event) -> Event:
         names = self.names
         if event["node"] is None:
@@ -138,6 +142,7 @@ class Recorder:
             event["between"] = [names[node] for node in event["between"]]
         if "positions" in event:
             event["positions"] = {names[node]: at for node, at in event["positions"].items()}
-        if "destination" in event:
-            event["destination"] = self.name_at(event["destination"])
+        for key in ("destination", "accused"):
+            if key in event:
+                event[key] = self.scenario.name_at(event[key])
         return event

@@ -42,12 +42,9 @@ def summarise(recorder: Recorder, status: Status, elapsed: float) -> Summary:
         **_drops(recorder),
         "channel": _channel(recorder, elapsed) if scenario.radio.channel else None,
         "attackers": [node.name for node in scenario.nodes if node.attacks],
-        "detection": {
-            "accused": [],
-            "true_positives": 0,
-            "false_positives": 0,
-            "first_detection_s": None,
-        },
+        "detection": recorder.detection.score(),
+        "rejected": dict(sorted(recorder.totals("control_rejected").items())),
+        "rate_filter": _rate_filter(recorder),
         "fidelity": fidelity.verdict(
             recorder.lags,
             sum(recorder.host_drops.values()),
@@ -124,4 +121,15 @@ def _channel(recorder: Recorder, elapsed: float) -> Summary:
         "retries": retries["repeated"],
         "given_up": retries["exhausted"],
         "queue_drops": recorder.totals("queue_drops").total(),
+    }
+
+
+def _rate_filter(recorder: Recorder) -> Summary | None:
+    seen, dropped, ttls = map(recorder.totals, ("screened", "filtered", "filtered_ttl"))
+    if not seen:
+        return None
+    return {
+        "attacker_dropped": _ratio(dropped["attacker"], seen["attacker"]),
+        "honest_dropped": _ratio(dropped["honest"], seen["honest"]),
+        "honest_dropped_ttl": _ratio(ttls["honest"], dropped["honest"]),
     }

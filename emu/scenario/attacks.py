@@ -3,28 +3,31 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from daemon.attacks import ATTACKS
-from daemon.node import AttackPlan
+from daemon.attacks.base import Attack
+from daemon.plans import AttackPlan
+from emu.addressing import address_of
 from emu.inputs.values import Fields, Value
 from emu.scenario import common
 from emu.scenario.common import Names
 from emu.scenario.model import Node
-from emu.scenario.options import option_kinds, read_options
+from emu.scenario.plugins import read_plugin
 from emu.traffic.flow import Flow
 
-_COMMON_KEYS = ("type", "nodes", "count", "start", "stop")
+_COMMON_KEYS = ("nodes", "count", "start", "stop", "insider", "collude")
 
 
 def with_attacks(
-    entries: list[Value], nodes: Sequence[Node], flows: Sequence[Flow], names: Names
+    entries: list[Value], nodes: Sequence[Node], flows: Sequence[Flow], names: Names, folder: Path
 ) -> list[Node]:
-    attacks = [_read_attack(entry, names) for entry in entries]
+    attacks = [_read_attack(entry, names, folder) for entry in entries]
     busy = {node for flow in flows for node in (flow.source, flow.destination)}
     busy.update(names.read(name) for fields, _ in attacks for name in fields.as_list("nodes"))
     spare = [node.index for node in reversed(nodes) if node.index not in busy and node.routing]
     armed = list(nodes)
-    for fields, plan in attacks:
+    for fields, common_plan in attacks:
         if fields.one_of("nodes", "count") == "nodes":
             chosen = [names.read(name) for name in fields.as_list("nodes")]
         else:
@@ -33,7 +36,7 @@ def with_attacks(
                 problem = f"only {len(spare)} nodes are spare; lower it, or raise traffic's `spare`"
                 raise fields["count"].error(problem)
             chosen, spare = spare[:count], spare[count:]
-        for index in chosen:
+        for index, plan in zip(chosen, _plans(fields, common_plan, chosen), strict=True):
             node = armed[index]
             if node.routing is None:
                 raise fields["nodes"].error(
@@ -45,12 +48,22 @@ def with_attacks(
     return armed
 
 
-def _read_attack(entry: Value, names: Names) -> tuple[Fields, AttackPlan]:
-    every_option = [name for attack in ATTACKS.values() for name in option_kinds(attack.Options)]
-    kind = entry.fields([*_COMMON_KEYS, *every_option])["type"].choice("attack", ATTACKS)
-    options = ATTACKS[kind].Options
-    fields = entry.fields([*_COMMON_KEYS, *option_kinds(options)])
+def _plans(fields: Fields, plan: AttackPlan, chosen: list[int]) -> list[AttackPlan]:
+    """Those that collude pair up: the first hands its data to the second."""
+    if not fields.get("collude", Value.boolean, False):
+        return [plan] * len(chosen)
+    if not hasattr(plan.options, "accomplice") or len(chosen) < 2:
+        raise fields["collude"].error("it takes two black holes or more to collude")
+    plans = [plan] * len(chosen)
+    for place in range(0, len(chosen), 2):
+        accomplice = address_of(chosen[place + 1 if place + 1 < len(chosen) else place - 1])
+        plans[place] = replace(plan, options=replace(plan.options, accomplice=accomplice))
+    return plans
+
+
+def _read_attack(entry: Value, names: Names, folder: Path) -> tuple[Fields, AttackPlan]:
+    chosen, fields = read_plugin(entry, Attack, ATTACKS, _COMMON_KEYS, folder, names)
     start, stop = fields.get("start", common.time, 0.0), fields.get("stop", common.time, math.inf)
     if stop <= start:
         raise fields["stop"].expected(f"a time after the start at {start:g} s")
-    return fields, AttackPlan(kind, options(**read_options(options, fields, names)), start, stop)
+    return fields, AttackPlan(*chosen, start, stop, fields.get("insider", Value.boolean, True))

@@ -41,7 +41,10 @@ def load(path: Path | str, overrides: Iterable[str] = ()) -> Scenario:
     entries = read_node_entries(top["nodes"])
     names = Names(list(entries))
     mobility = read_mobility(top["mobility"], folder, warn) if "mobility" in top else Static()
-    nodes = read_nodes(entries, top, mobility, seed=seed, area=area, folder=folder, warn=warn)
+    routing = read_routing([top["routing"]] if "routing" in top else [], names, folder)
+    nodes = read_nodes(
+        entries, top, mobility, routing, seed=seed, area=area, folder=folder, warn=warn
+    )
     flows = read_traffic(top.as_list("traffic"), names, seed, folder, warn)
     events = [read_event(entry, names) for entry in top.as_list("events")]
     scenario = Scenario(
@@ -51,9 +54,9 @@ def load(path: Path | str, overrides: Iterable[str] = ()) -> Scenario:
         drain=top.get("drain", common.time, _DEFAULT_DRAIN),
         time_scale=top.get("time_scale", lambda v: v.quantity(units.number, 0.01, 1000), 1.0),
         area=area,
-        nodes=tuple(with_attacks(top.as_list("attacks"), nodes, flows, names)),
+        nodes=tuple(with_attacks(top.as_list("attacks"), nodes, flows, names, folder)),
         radio=read_radio(top, names),
-        routing=read_routing([top["routing"]] if "routing" in top else [], names),
+        routing=routing,
         mobility=mobility,
         flows=tuple(flows),
         events=tuple(sorted(events, key=lambda event: event[0])),

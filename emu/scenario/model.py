@@ -3,11 +3,15 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
 from random import Random
 
-from daemon.node import AttackPlan, Routing
-from daemon.wire.addresses import Address
-from emu.addressing import address_of
+from daemon.host import Keys
+from daemon.plans import AttackPlan, Routing, is_insider
+from daemon.wire.addresses import Address, dotted
+from daemon.wire.signatures import key_pair
+from emu.addressing import address_of, index_of
 from emu.mobility.path import Mobility, Point, Trajectory
 from emu.radio.changes import Change
 from emu.radio.settings import Radio
@@ -61,6 +65,29 @@ class Scenario:
 
     def random(self, *purpose: object) -> Random:
         return random_stream(self.seed, *purpose)
+
+    @cached_property
+    def keys(self) -> dict[Address, Keys]:
+        """For the insiders whose defences need them. The seed decides them, so runs repeat."""
+        pairs = {
+            node.address: key_pair(self.random("key", node.index).randbytes(32))
+            for node in self.nodes
+            if node.routing and is_insider(node.attacks) and node.routing.needs_keys
+        }
+        public = {address: pair[0] for address, pair in pairs.items()}
+        return {address: Keys(pair[1], public) for address, pair in pairs.items()}
+
+    @property
+    def plugin_files(self) -> set[Path]:
+        defences = (plan for node in self.nodes if node.routing for plan in node.routing.defences)
+        attacks = (plan for node in self.nodes for plan in node.attacks)
+        return {plan.file for plan in defences if plan.file} | {
+            plan.file for plan in attacks if plan.file
+        }
+
+    def name_at(self, address: Address) -> str:
+        index = index_of(address)
+        return self.nodes[index].name if 0 <= index < len(self.nodes) else dotted(address)
 
     def send_times(self, flow: int) -> Iterator[float]:
         return self.flows[flow].send_times(self.end, self.random("flow", flow))

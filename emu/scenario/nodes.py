@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from daemon.plans import Routing
 from emu.errors import quoted
 from emu.inputs import units
 from emu.inputs.values import Fields, Value
@@ -51,6 +52,7 @@ def read_nodes(
     entries: dict[str, Fields],
     top: Fields,
     mobility: Mobility,
+    routing: Routing | None,
     *,
     seed: int,
     area: Point,
@@ -59,7 +61,6 @@ def read_nodes(
 ) -> list[Node]:
     names, nodes = Names(list(entries)), []
     layers = [top["routing"]] if "routing" in top else []
-    routing = read_routing(layers, names)
     for index, (name, own) in enumerate(entries.items()):
         model = own.get("mobility", lambda value: read_mobility(value, folder, warn), mobility)
         position = own.get("position", common.point, None)
@@ -68,7 +69,9 @@ def read_nodes(
         placement = Placement(index, area, position, random_stream(seed, "mobility", index))
         trajectory = model.trajectory(placement)
         trajectory(0.0)  # a user's function fails now rather than in the lab
-        own_routing = own.get("routing", lambda v: read_routing([*layers, v], names), routing)
+        own_routing = own.get(
+            "routing", lambda v: read_routing([*layers, v], names, folder), routing
+        )
         nodes.append(Node(index, name, own_routing, model, position, trajectory))
     if isinstance(mobility, Trace):
         for problem in _mismatches(mobility, nodes):

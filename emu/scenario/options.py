@@ -1,6 +1,7 @@
 """Reads and writes the daemon's options dataclasses, guided by their field types."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from typing import Any, get_type_hints
 
@@ -10,14 +11,24 @@ from emu.inputs import units
 from emu.inputs.values import Fields, Value
 from emu.scenario.common import Names
 
+_PLAIN: dict[object, Quantity | Choice | None] = {
+    bool: None,
+    int: Quantity("count", -(2**53), 2**53),
+    float: Quantity("number", -math.inf, math.inf),
+    str: Choice(()),
+}
+
 
 def option_kinds(options: type) -> dict[str, Quantity | Choice | None]:
     """Each option's quantity; None for a switch."""
-    hints = get_type_hints(options, include_extras=True)
-    return {
-        field.name: None if hints[field.name] is bool else hints[field.name].__metadata__[0]
-        for field in dataclasses.fields(options)
-    }
+    hints, kinds = get_type_hints(options, include_extras=True), {}
+    for field in dataclasses.fields(options):
+        hint = hints[field.name]
+        marks = [m for m in getattr(hint, "__metadata__", ()) if isinstance(m, Quantity | Choice)]
+        if not marks and hint not in _PLAIN:
+            raise TypeError(f"make {field.name} a bool, int, float, str or a type from emu.plugins")
+        kinds[field.name] = marks[0] if marks else _PLAIN[hint]
+    return kinds
 
 
 def read_options(options: type, fields: Fields, names: Names) -> dict[str, Any]:
@@ -30,12 +41,16 @@ def _read(value: Value, quantity: Quantity | Choice | None, names: Names) -> obj
     if quantity is None:
         return value.boolean()
     if isinstance(quantity, Choice):
-        return value.choice("value", quantity.words)
+        return value.choice("value", quantity.words) if quantity.words else value.text()
     match quantity.kind:
         case "time":
             return value.quantity(units.seconds, quantity.minimum, quantity.maximum, " s")
         case "frequency":
             return value.quantity(units.frequency, quantity.minimum, quantity.maximum)
+        case "share":
+            return value.quantity(units.share)
+        case "number":
+            return value.quantity(units.number, quantity.minimum, quantity.maximum)
         case "count":
             return value.integer(quantity.minimum, quantity.maximum)
         case "node":
@@ -46,6 +61,8 @@ def written_options(options: object, names: Sequence[str]) -> dict[str, object]:
     written = {}
     for name, quantity in option_kinds(type(options)).items():
         value = getattr(options, name)
-        is_node = value is not None and isinstance(quantity, Quantity) and quantity.kind == "node"
-        written[name] = names[index_of(value)] if is_node else value
+        kind = quantity.kind if isinstance(quantity, Quantity) and value is not None else None
+        if kind == "node":
+            value = names[index_of(value)]
+        written[name] = units.as_percent(value) if kind == "share" else value
     return written

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import asdict
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from daemon.node import Routing
+from daemon.plans import AttackPlan, DefencePlan, Routing
+from emu.inputs.units import as_percent
 from emu.mobility.gauss_markov import GaussMarkov
 from emu.mobility.path import Mobility, Static
 from emu.mobility.random_waypoint import RandomWaypoint
@@ -36,7 +36,7 @@ class _Writer:
         self.files: dict[Path, str] = {}
 
     def document(self) -> dict[str, Any]:
-        scenario, names = self.scenario, self.names
+        scenario = self.scenario
         return {
             "format": FORMAT,
             "name": scenario.name,
@@ -52,8 +52,13 @@ class _Writer:
             "links": self._links(),
             "traffic": [self._flow(flow) for flow in scenario.flows],
             "attacks": [
-                {"type": plan.type, "nodes": [node.name], "start": plan.start, "stop": plan.stop}
-                | written_options(plan.options, names)
+                self._plugin(plan)
+                | {
+                    "nodes": [node.name],
+                    "start": plan.start,
+                    "stop": plan.stop,
+                    "insider": plan.insider,
+                }
                 for node in scenario.nodes
                 for plan in node.attacks
             ],
@@ -72,7 +77,12 @@ class _Writer:
     def _routing(self, routing: Routing | None) -> dict[str, Any]:
         if routing is None:
             return {"protocol": "none"}
-        return {"protocol": routing.protocol} | written_options(routing.parameters, self.names)
+        head = {"protocol": routing.protocol, "defences": [*map(self._plugin, routing.defences)]}
+        return head | written_options(routing.parameters, self.names)
+
+    def _plugin(self, plan: AttackPlan | DefencePlan) -> dict[str, Any]:
+        file = plan.file and self._copy_of(plan.file)
+        return {"type": plan.type, "file": file} | written_options(plan.options, self.names)
 
     def _mobility(self, model: Mobility) -> dict[str, Any]:
         match model:
@@ -102,7 +112,7 @@ class _Writer:
         return written
 
     def _flow(self, flow: Flow) -> dict[str, Any]:
-        timing = asdict(flow) | {"jitter": _percent(flow.jitter)}
+        timing = asdict(flow) | {"jitter": as_percent(flow.jitter)}
         del timing["source"], timing["destination"]
         return {"from": self.names[flow.source], "to": self.names[flow.destination]} | timing
 
@@ -132,14 +142,10 @@ def _shape(shape: Shape) -> dict[str, Any]:
     return {
         "delay": f"{shape.delay}s",
         "jitter": f"{shape.jitter}s",
-        "loss": _percent(shape.loss),
+        "loss": as_percent(shape.loss),
         "rate": shape.rate and f"{shape.rate}bit",
         "queue": shape.queue,
     }
-
-
-def _percent(share: float) -> str:
-    return f"{Decimal(str(share)).scaleb(2):f}%"
 
 
 class _Verbatim(dict[str, Any]):

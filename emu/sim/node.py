@@ -24,7 +24,9 @@ class SimNode:
         self.daemon: Daemon | None = None
         if node.routing is not None:
             random = scenario.random("daemon", node.index)
-            host = Host(node.address, clock, self, self.journal, random)
+            host = Host(
+                node.address, clock, self, self.journal, random, scenario.keys.get(node.address)
+            )
             self.daemon = Daemon(host, node.routing, node.attacks)
         self._scenario = scenario
         self._index = node.index
@@ -43,10 +45,8 @@ class SimNode:
 
     # The daemon's stack
 
-    def send_control(self, payload: bytes, neighbour: Address, ttl: int, trailer: bytes) -> None:
-        self._transmit(
-            self._index, ethernet.control_frame(self.address, neighbour, payload, ttl, trailer)
-        )
+    def send_frame(self, frame: bytes) -> None:
+        self._transmit(self._index, frame)
 
     def set_route(self, destination: Address, next_hop: Address) -> None:
         self.routes[destination] = next_hop
@@ -66,7 +66,7 @@ class SimNode:
         elif (next_hop := self.routes.get(destination)) is None:
             self.daemon.route_packet(packet)
         else:
-            self._transmit(self._index, ethernet.frame(self.address, next_hop, packet))
+            self.send_frame(ethernet.frame(self.address, next_hop, packet))
             if source == self.address:
                 self.daemon.data_seen(source, destination, None)
 

@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from emu.errors import InputError
+from emu.inputs.python_file import blaming
 from emu.results.folder import RunFolder
 from emu.results.saving import Outcome, save
 from emu.results.summary import Status, Summary, summarise
@@ -31,17 +32,23 @@ def end_of(scenario: Scenario) -> float:
 
 def simulate(scenario: Scenario) -> Summary:
     """Without a run folder."""
-    end, network = end_of(scenario), Network(scenario)
-    for _ in _steps(network, end, scenario.drain):
-        network.recorder.discard_log()
-    network.shut_down()
+    end = end_of(scenario)
+    with blaming(scenario.plugin_files):
+        network = Network(scenario)
+        for _ in _steps(network, end, scenario.drain):
+            network.recorder.discard_log()
+        network.shut_down()
     return summarise(network.recorder, "complete", end)
 
 
 def run_sim(scenario: Scenario, out: Path | None, on_progress: Callable[[float], None]) -> Outcome:
     """Ctrl-C ends it early, with its results so far."""
     end = end_of(scenario)
-    with _stop_requests() as stops, closing(RunFolder(scenario, out)) as folder:
+    with (
+        blaming(scenario.plugin_files),
+        _stop_requests() as stops,
+        closing(RunFolder(scenario, out)) as folder,
+    ):
         network = Network(scenario)
         recorder, now = network.recorder, 0.0
         status: Status = "complete"

@@ -4,11 +4,14 @@ from collections import Counter
 from random import Random
 from typing import NamedTuple
 
-from daemon.host import Host
-from daemon.node import Daemon, Routing
+from daemon.defences import DEFENCES
+from daemon.host import Host, Keys
+from daemon.node import Daemon
+from daemon.plans import DefencePlan, Routing
 from daemon.routing.parameters import Parameters
 from daemon.wire import codec, ethernet, ipv4
-from daemon.wire.messages import AODV_PORT, Rrep, Rreq
+from daemon.wire.messages import Rrep, Rreq
+from daemon.wire.signatures import key_pair
 from emu.addressing import address_of
 from emu.results.summary import summarise
 from emu.sim.network import Network
@@ -16,6 +19,7 @@ from emu.timeline import Timeline
 from tests.support import scenario_of
 
 ME, LEFT, RIGHT, OTHER, SOURCE, TARGET = map(address_of, range(6))
+KEY_PAIRS = {address_of(node): key_pair(bytes([node]) * 32) for node in range(6)}
 
 
 class Sent(NamedTuple):
@@ -24,6 +28,12 @@ class Sent(NamedTuple):
     receiver: int
     ttl: int
     message: object
+    trailer: bytes = b""
+
+
+def sent_in(frame, time):
+    payload, sender, ttl, trailer = ethernet.control_in(frame)
+    return Sent(time, sender, ethernet.receiver_of(frame), ttl, codec.decode(payload), trailer)
 
 
 def is_kind(message, kind):
@@ -45,21 +55,35 @@ def data(source=SOURCE, destination=TARGET, payload=b"data"):
 class Bench:
     """The stack and the journal of one daemon, which keep all that it does."""
 
-    def __init__(self, protocol="aodv", attacks=(), **parameters):
+    def __init__(self, protocol="aodv", defences=None, address=ME, **parameters):
+        """`defences` gives each one's options by its name."""
+        plans = [
+            DefencePlan(name, DEFENCES[name], DEFENCES[name].Options(**options))
+            for name, options in (defences or {}).items()
+        ]
+        for plan in plans:
+            parameters |= plan.kind.requirements(plan.options)
         self.clock = Timeline()
         self.routes, self.control, self.packets, self.drops, self.events = {}, [], [], [], []
         self.counts = Counter()
         self.diverting = False
-        host = Host(ME, self.clock, self, self, Random(1))
-        self.daemon = Daemon(host, Routing(protocol, Parameters(**parameters)), attacks)
+        public = {node: pair[0] for node, pair in KEY_PAIRS.items()}
+        host = Host(address, self.clock, self, self, Random(1), Keys(KEY_PAIRS[address][1], public))
+        self.daemon = Daemon(host, Routing(protocol, Parameters(**parameters), tuple(plans)))
         self.daemon.power_on()
 
     @property
     def router(self):
         return self.daemon.router
 
-    def hear(self, message, sender, ttl=10):
-        self.daemon.receive(codec.encode(message), sender, ttl)
+    def hear(self, message, sender, ttl=10, trailer=b""):
+        self.daemon.receive(codec.encode(message), sender, ttl, trailer)
+
+    def accused(self):
+        return [event["accused"] for event in self.events if event["event"] == "accusation"]
+
+    def rejected(self):
+        return {label: n for (name, label), n in self.counts.items() if name == "control_rejected"}
 
     def wait(self, seconds):
         self.clock.run_until(self.clock.now() + seconds)
@@ -75,8 +99,8 @@ class Bench:
         self.control.clear()
         return self
 
-    def send_control(self, payload, neighbour, ttl, trailer):
-        self.control.append(Sent(self.clock.now(), ME, neighbour, ttl, codec.decode(payload)))
+    def send_frame(self, frame):
+        self.control.append(sent_in(frame, self.clock.now()))
 
     def set_route(self, destination, next_hop):
         self.routes[destination] = next_hop
@@ -93,8 +117,8 @@ class Bench:
     def record(self, event, **details):
         self.events.append({"event": event, **details})
 
-    def count(self, counter, label):
-        self.counts[counter, label] += 1
+    def count(self, counter, label, amount=1):
+        self.counts[counter, label] += amount
 
     def dropped(self, packet, cause):
         self.drops.append(cause)
@@ -109,11 +133,8 @@ class Air(Network):
         super().__init__(self.scenario)
 
     def transmit(self, sender, frame):
-        packet = ethernet.packet_in(frame)
-        if payload := ipv4.udp_payload(packet, AODV_PORT):
-            ends = ethernet.sender_of(frame), ethernet.receiver_of(frame)
-            message = codec.decode(payload)
-            self.control.append(Sent(self.clock.now(), *ends, ipv4.ttl_of(packet), message))
+        if ethernet.is_control(frame):
+            self.control.append(sent_in(frame, self.clock.now()))
         super().transmit(sender, frame)
 
     def sent(self, kind):

@@ -1,0 +1,25 @@
+"""The gray hole: routes honestly, and drops a share of the data that it should forward."""
+
+from dataclasses import dataclass
+
+from daemon.attacks.base import Attack
+from daemon.options import Share
+from daemon.routing.plugin import Verdict
+
+
+@dataclass(frozen=True)
+class GrayholeOptions:
+    drop: Share = 0.5
+
+
+class Grayhole(Attack[GrayholeOptions]):
+    Options = GrayholeOptions
+
+    def start(self) -> None:
+        self.router.divert_transit(self, True)
+
+    def stop(self) -> None:
+        self.router.divert_transit(self, False)
+
+    def on_transit(self, packet: bytes) -> Verdict | None:
+        return self.drop(packet) if self.random.random() < self.options.drop else None

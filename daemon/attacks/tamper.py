@@ -1,0 +1,36 @@
+"""Alters the requests and replies that it forwards, so that its paths look short and fresh."""
+
+from dataclasses import dataclass
+
+from daemon.attacks.base import Attack
+from daemon.options import Count, SequenceNumber
+from daemon.routing.plugin import Envelope, Verdict
+from daemon.routing.sequence import advanced
+from daemon.wire import codec
+from daemon.wire.messages import Rrep, Rreq
+
+
+@dataclass(frozen=True)
+class TamperOptions:
+    hop_count: Count = 0  # the most that it admits to
+    offset: SequenceNumber = 1000
+
+
+class Tamper(Attack[TamperOptions]):
+    """It forwards data. To drop what it attracts, give the node a `grayhole` too."""
+
+    Options = TamperOptions
+
+    def on_send(self, outgoing: Envelope) -> Verdict | None:
+        message = outgoing.message
+        if not isinstance(message, Rreq | Rrep) or message.hop_count == 0:
+            return None
+        packet = self.scapy.AODV(codec.encode(message))
+        body = packet.payload
+        number = "originator_sequence" if isinstance(message, Rreq) else "destination_sequence"
+        body.setfieldval(number, advanced(body.getfieldval(number), self.options.offset))
+        body.hop_count = min(body.hop_count, self.options.hop_count)
+        self.router.outbox.send_bytes(
+            bytes(packet), outgoing.neighbour, outgoing.ttl, outgoing.trailer
+        )
+        return Verdict.HANDLED

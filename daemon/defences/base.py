@@ -1,0 +1,56 @@
+"""What defences share."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from daemon.routing.limits import Recent
+from daemon.routing.plugin import Envelope, Named, OptionsT, Plugin, Tables, Verdict
+from daemon.routing.router import Router
+from daemon.wire.addresses import Address
+from daemon.wire.messages import Message
+
+
+class Defence(Plugin[OptionsT]):
+    protocols: ClassVar[tuple[str, ...]] = ("aodv", "aomdv")
+    needs_keys: ClassVar[bool] = False
+    layer: ClassVar[int] = 2  # lower is nearer to the radio; signatures are at 1
+
+    def __init__(self, router: Router, options: OptionsT, name: str) -> None:
+        super().__init__(router, options)
+        self.name = name
+        self.accused: Recent[tuple[float, str]] = Recent(self.clock)
+
+    @classmethod
+    def requirements(cls, options: OptionsT) -> Mapping[str, object]:
+        """The routing parameters without which it cannot work."""
+        return {}
+
+    def seal(self, message: Message, ttl: int) -> Message:
+        """Add what every insider's messages carry, an attacker's included."""
+        return message
+
+    def on_send(self, outgoing: Envelope) -> Verdict | None:
+        outgoing.message = self.seal(outgoing.message, outgoing.ttl)
+        return None
+
+    def reject(self, reason: str) -> Verdict:
+        """Count a message as rejected. A hook returns the result to drop it."""
+        self.router.host.journal.count("control_rejected", reason)
+        return Verdict.HANDLED
+
+    def accuse(self, node: Address, reason: str) -> bool:
+        """Put a node in `accused`, and on record. False if it is there already."""
+        if node in self.accused or node == self.address:
+            return False
+        self.accused.put(node, (self.clock.now(), reason))
+        self.router.host.journal.record(
+            "accusation", accused=node, defence=self.name, reason=reason
+        )
+        return True
+
+    def tables(self) -> Tables:
+        rows = [
+            {"node": Named(node), "time": round(time, 3), "reason": reason}
+            for node, (time, reason) in self.accused.items()
+        ]
+        return {"accused": rows}

@@ -1,0 +1,94 @@
+"""Sudarsanan and Megha, "HASH Mechanism to Secure the AODV Protocol in MANETs"."""
+
+from collections.abc import Mapping
+
+from daemon.defences.base import Defence
+from daemon.host import Keys
+from daemon.routing.plugin import Envelope, Named, NoOptions, Tables, Verdict
+from daemon.wire import signatures
+from daemon.wire.addresses import Address
+from daemon.wire.messages import Message, Rerr, Rrep, Rreq, Unreachable
+from daemon.wire.signatures import Seal, Signable, hashed, seal_of
+
+
+class Eaodv(Defence[NoOptions]):
+    """It accuses nobody, since it does not prove which neighbour a forgery came from."""
+
+    needs_keys = True
+    layer = 1
+    _keys: Keys
+
+    @classmethod
+    def requirements(cls, options: NoOptions) -> Mapping[str, object]:
+        return {"destination_only": True, "update_requests": False, "fresh_replies": True}
+
+    def start(self) -> None:
+        assert self.router.host.keys is not None
+        self._keys = self.router.host.keys
+
+    def on_receive(self, incoming: Envelope) -> Verdict | None:
+        message = incoming.message
+        if not isinstance(message, Signable):
+            return None
+        seal = seal_of(message)
+        if seal is None:
+            return self.reject("unsigned")
+        if seal.public_key != self._keys.public.get(_author(message, incoming.neighbour)):
+            return self.reject("wrong_key")
+        if not signatures.is_authentic(message, seal):
+            return self.reject("bad_signature")
+        if isinstance(message, Rerr):
+            incoming.message = self._with_own_numbers(message)
+        elif not seal.counts(message.hop_count):
+            return self.reject("bad_hash_chain")
+        return None
+
+    def may_answer_from(self, route: object) -> bool:
+        return False  # only a destination can sign its number
+
+    def _with_own_numbers(self, error: Rerr) -> Rerr:
+        """The sender signed those in it, not the destinations."""
+        known = ((node, self.router.table.sequence_of(node)) for node, _ in error.unreachable)
+        return error._replace(unreachable=tuple(Unreachable(node, n or 0) for node, n in known))
+
+    def seal(self, message: Message, ttl: int) -> Message:
+        if not isinstance(message, Signable):
+            return message
+        seal = Seal(self._keys.public[self.address])
+        if not isinstance(message, Rerr):
+            seed = self.random.randbytes(signatures.HASH_SIZE)
+            top, current = hashed(seed, ttl), hashed(seed, message.hop_count)
+            seal = seal._replace(max_hop_count=ttl, top_hash=top, hash=current)
+        return signatures.signed(message, seal, self._keys.secret)
+
+    def on_send(self, outgoing: Envelope) -> Verdict | None:
+        message = outgoing.message
+        if not isinstance(message, Rreq | Rrep) or (seal := seal_of(message)) is None:
+            return super().on_send(outgoing)
+        received = _hops_counted(seal)
+        hops = max(message.hop_count, received + 1)
+        if hops > seal.max_hop_count:
+            return Verdict.HANDLED
+        onward = seal._replace(hash=hashed(seal.hash, hops - received))
+        outgoing.message = signatures.with_seal(message._replace(hop_count=hops), onward)
+        return None
+
+    def tables(self) -> Tables:
+        own = {"node": Named(self.address), "public_key": self._keys.public[self.address].hex()}
+        return {"key": [own | {"keys_known": len(self._keys.public)}]}
+
+
+def _author(message: Signable, sender: Address) -> Address:
+    match message:
+        case Rreq():
+            return message.originator
+        case Rrep():
+            return message.destination
+    return sender
+
+
+def _hops_counted(seal: Seal) -> int:
+    value, hops = seal.hash, seal.max_hop_count
+    while value != seal.top_hash and hops > 0:
+        value, hops = hashed(value, 1), hops - 1
+    return hops

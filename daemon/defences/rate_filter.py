@@ -1,0 +1,87 @@
+"""The adaptive filter of Desilva and Boppana, "Mitigating Malicious Control Packet Floods in
+Ad Hoc Networks". The numbers in comments are its equations."""
+
+from dataclasses import dataclass
+
+from daemon.defences.base import Defence
+from daemon.options import Amount, Gain, Number, Period
+from daemon.routing.limits import Recent
+from daemon.routing.plugin import Envelope, Named, Tables, Verdict
+from daemon.wire.addresses import Address
+from daemon.wire.messages import Rreq
+
+
+@dataclass(frozen=True)
+class RateFilterOptions:
+    period: Period = 5.0
+    g: Gain = 1 / 8
+    h: Gain = 1 / 4
+    deviations: Number = 2.0
+    accuse_after: Amount = 4  # periods in a row; this only reports, and changes no routing
+
+
+@dataclass(slots=True)
+class Originator:
+    count: int = 0
+    average: float = 0.0
+    periods_above: int = 0
+
+
+class RateFilter(Defence[RateFilterOptions]):
+    Options = RateFilterOptions
+
+    def start(self) -> None:
+        self.originators: Recent[Originator] = Recent(self.clock)
+        self.average = self.deviation = 0.0
+        self._ttl = 0
+        self._schedule()
+
+    @property
+    def cutoff(self) -> float:
+        return self.average + self.options.deviations * self.deviation  # (6)
+
+    def on_receive(self, incoming: Envelope) -> None:
+        self._ttl = incoming.ttl
+
+    def on_request(self, request: Rreq, sender: Address) -> Verdict | None:
+        node, journal = request.originator, self.router.host.journal
+        originator = self.originators.get(node) or self.originators.put(node, Originator())
+        originator.count += 1
+        journal.count("screened", str(node))
+        if originator.average <= self.cutoff:
+            return None
+        journal.count("filtered", str(node))
+        journal.count("filtered_ttl", str(node), self._ttl)
+        return self.reject("above_cutoff")
+
+    def _schedule(self) -> None:
+        self.clock.call_at(self.clock.now() + self.options.period, self._end_period)
+
+    def _end_period(self) -> None:
+        self._schedule()
+        options, originators = self.options, self.originators.items()
+        if not originators:
+            return
+        rates = [originator.count / options.period for _, originator in originators]  # (1)
+        self.average += options.g * (sum(rates) / len(rates) - self.average)  # (3) and (4)
+        for rate, (_, originator) in zip(rates, originators, strict=True):
+            delta = rate - originator.average
+            originator.average += options.g * delta  # (2)
+            self.deviation += options.h * (abs(delta) - self.deviation)  # (5)
+        for rate, (node, originator) in zip(rates, originators, strict=True):
+            above = min(rate, originator.average) > self.cutoff
+            originator.count, originator.periods_above = 0, (originator.periods_above + 1) * above
+            if originator.periods_above >= options.accuse_after:
+                self.accuse(node, "above_cutoff")
+
+    def tables(self) -> Tables:
+        rates = [
+            {
+                "originator": Named(node),
+                "average": round(originator.average, 4),
+                "cutoff": round(self.cutoff, 4),
+                "filtered": originator.average > self.cutoff,
+            }
+            for node, originator in self.originators.items()
+        ]
+        return {"requests a second": rates, **super().tables()}
