@@ -39,6 +39,7 @@ class Daemon:
         self._uptime = _Uptime(host.clock)
         self._running: list[AttackPlan] = []
         self._booted_before = False
+        self._second, self._hops = 0, set[tuple[Address, Address, Address]]()
 
     def power_on(self) -> None:
         if self.router is not None:
@@ -76,6 +77,8 @@ class Daemon:
         self, source: Address, destination: Address, previous_hop: Address | None
     ) -> None:
         if self.router is not None:
+            if previous_hop is not None:
+                self._record_hop(source, destination, previous_hop)
             self.router.data_seen(source, destination, previous_hop)
 
     def route_packet(self, packet: bytes) -> None:
@@ -89,6 +92,16 @@ class Daemon:
             self.host.journal.dropped(packet, Drop.NODE_DOWN)
         else:
             self.router.send_failed(neighbour, packet)
+
+    def _record_hop(self, source: Address, destination: Address, previous: Address) -> None:
+        """Once in each whole second, which is enough to draw the paths that data takes."""
+        if (second := int(self.host.clock.now())) != self._second:
+            self._second, self._hops = second, set()
+        if (hop := (source, destination, previous)) not in self._hops:
+            self._hops.add(hop)
+            self.host.journal.record(
+                "hop", previous=previous, source=source, destination=destination
+            )
 
     def _start_attack(self, attack: Attack[Any], plan: AttackPlan) -> None:
         self.host.journal.record("attack_start", type=plan.type)

@@ -94,8 +94,8 @@ class Aodv(Router):
 
     def _reply_as_intermediate(self, request: Rreq, route: Route, reverse: Route) -> None:
         """Sections 6.6.2 and 6.6.3."""
-        route.precursors.add(reverse.next_hop)
-        reverse.precursors.add(route.next_hop)
+        route.add_precursor(reverse.next_hop)
+        reverse.add_precursor(route.next_hop)
         self.send_reply(self._advertisement(route, request.originator), reverse)
         if request.gratuitous and reverse.confirmed:
             self.send_reply(self._advertisement(reverse, request.destination), route)
@@ -122,10 +122,10 @@ class Aodv(Router):
         if reverse is None or self.rebooting or not (updated or asked in self._unanswered):
             return
         self._unanswered.discard(asked)
-        route.precursors.add(reverse.next_hop)
-        reverse.precursors.add(route.next_hop)
+        route.add_precursor(reverse.next_hop)
+        reverse.add_precursor(route.next_hop)
         if next_hop := self.table.active(route.next_hop):
-            next_hop.precursors.add(reverse.next_hop)
+            next_hop.add_precursor(reverse.next_hop)
         self.send_reply(reply._replace(hop_count=route.hops), reverse)
 
     def send_reply(self, reply: Rrep, towards: Route, next_hop: Address | None = None) -> None:

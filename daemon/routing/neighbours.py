@@ -12,6 +12,8 @@ from daemon.wire.messages import HELLO_INTERVAL_EXTENSION, Extension, Rrep, mill
 
 # Hellos go a little early, so that nodes drift apart and one lost hello is not yet a break.
 _EARLIEST_HELLO = 0.9
+_MOST_NEIGHBOURS = 1024
+_LONGEST_INTERVAL = 600.0  # that we take from a neighbour's word
 
 
 @dataclass(slots=True)
@@ -31,7 +33,7 @@ class Liveness:
     def watch(self, neighbour: Address, patience: float) -> None:
         if neighbour in self._watches:
             self._watches[neighbour].patience = patience
-        else:
+        elif len(self._watches) < _MOST_NEIGHBOURS:
             self._watches[neighbour] = _Watch(patience, self._clock.now())
             self._check(neighbour)
 
@@ -90,7 +92,7 @@ class Hellos:
         interval = self._parameters.hello_interval
         for kind, data in hello.extensions if hello else ():
             if kind == HELLO_INTERVAL_EXTENSION and len(data) == 4 and any(data):
-                interval = int.from_bytes(data) / 1000
+                interval = min(int.from_bytes(data) / 1000, _LONGEST_INTERVAL)
         return self._parameters.allowed_hello_loss * interval + self._parameters.hello_margin
 
     def _schedule(self, quiet_since: float) -> None:

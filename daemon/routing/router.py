@@ -180,7 +180,7 @@ class Router(ABC):
             route.keep_until(until)
             self._keep_alive(route.next_hop, route.next_hop, now)
             if previous_hop is not None:
-                route.precursors.add(previous_hop)
+                route.add_precursor(previous_hop)
             if self.parameters.hellos and not self.parameters.link_feedback:
                 self._expect_hellos(route.next_hop)
         if previous_hop is not None:

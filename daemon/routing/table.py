@@ -10,6 +10,8 @@ from daemon.routing.parameters import Parameters
 from daemon.routing.sequence import advanced, is_newer, newest
 from daemon.wire.addresses import Address
 
+_MOST_PRECURSORS = 32  # two are enough to make an error a broadcast
+
 
 @dataclass(slots=True, eq=False)
 class Path:
@@ -38,6 +40,10 @@ class Route:
     # AOMDV's. The first path is the one in use, which the fields above repeat.
     paths: tuple[Path, ...] = ()
     advertised_hops: int | None = None
+
+    def add_precursor(self, neighbour: Address) -> None:
+        if len(self.precursors) < _MOST_PRECURSORS:
+            self.precursors.add(neighbour)
 
     def keep_until(self, when: float) -> None:
         if when > self.expires:

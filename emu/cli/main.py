@@ -76,11 +76,23 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--out", type=Path, metavar="DIR", help="the run folder (runs/NAME-TIME)"
         )
+        command.add_argument(
+            "--pcap", action="store_true", help="record every frame in the run folder"
+        )
+    up.add_argument(
+        "--prometheus", action="store_true", help="run this machine's Prometheus for the lab"
+    )
+    up.add_argument(
+        "--metrics-address",
+        default="127.0.0.1",
+        metavar="IP",
+        help="where metrics are served (127.0.0.1)",
+    )
     up.add_argument(
         "--metrics-port",
         type=_within(units.whole_number, 0, 65535),
         metavar="N",
-        help="Prometheus's port on 127.0.0.1 (9654, or a free one if that is taken)",
+        help="the port of the metrics (9654, or a free one if that is taken)",
     )
     check = on_file("check", "validate a topology file", "positions and links")
     check.add_argument(
@@ -100,7 +112,23 @@ def _parser() -> argparse.ArgumentParser:
     move.add_argument("node", metavar="NODE")
     for axis in "xy":
         move.add_argument(axis, metavar=axis.upper(), type=_within(units.metres, -1e9, 1e9))
+    capture = on_lab("capture", "stream a node's frames as pcap")
+    capture.add_argument("node", metavar="NODE")
+    target = capture.add_mutually_exclusive_group()
+    target.add_argument(
+        "-w", "--out", type=Path, metavar="FILE", help="write here, not to standard output"
+    )
+    target.add_argument("--wireshark", action="store_true", help="open Wireshark on the stream")
+    capture.add_argument(
+        "--count",
+        type=_within(units.whole_number, 1, 2**53),
+        metavar="N",
+        help="stop after N frames",
+    )
     on_lab("down", "end the running lab", "the summary alone")
+    report = verb("report", "write an HTML report of a run, of several, or of a sweep")
+    report.add_argument("folders", type=Path, nargs="+", metavar="DIR")
+    report.add_argument("--out", type=Path, metavar="FILE", help="report.html in the first folder")
     verb("doctor", "say what this host lacks, and the fix")
     return parser
 

@@ -142,7 +142,7 @@ class Recorder:
             event["between"] = [names[node] for node in event["between"]]
         if "positions" in event:
             event["positions"] = {names[node]: at for node, at in event["positions"].items()}
-        for key in ("destination", "accused"):
+        for key in ("source", "destination", "previous", "accused"):
             if key in event:
                 event[key] = self.scenario.name_at(event[key])
         return event

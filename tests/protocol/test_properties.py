@@ -1,16 +1,33 @@
 """What must hold on any network, and for any bytes."""
 
-from collections import defaultdict
+import gc
+from collections import defaultdict, deque
 from graphlib import TopologicalSorter
+from random import Random
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from daemon.defences import DEFENCES
+from daemon.plans import PROTOCOLS
 from daemon.routing import limits, table
 from daemon.wire import codec
-from daemon.wire.messages import Extension, Rerr, Rrep, RrepAck, Rreq, Unreachable
+from daemon.wire.extensions import initiated_by
+from daemon.wire.marks import FROM_DESTINATION
+from daemon.wire.messages import (
+    Alarm,
+    Extension,
+    RepAck,
+    Rerr,
+    RouteSwitch,
+    Rrep,
+    RrepAck,
+    Rreq,
+    Unreachable,
+)
 from emu.addressing import address_of
+from emu.timeline import Timeline
 from tests.protocol.harness import (
     LEFT,
     ME,
@@ -20,6 +37,7 @@ from tests.protocol.harness import (
     Air,
     Bench,
     data,
+    reply,
     request,
 )
 from tests.support import flow
@@ -27,7 +45,11 @@ from tests.support import flow
 addresses = st.sampled_from([0, ME, LEFT, RIGHT, SOURCE, TARGET, 2**32 - 1])
 numbers = st.sampled_from([0, 1, 2, 2**31, 2**32 - 1])
 hops = st.sampled_from([0, 1, 254, 255])
-extensions = st.lists(st.builds(Extension, st.integers(0, 255), st.binary(max_size=8)), max_size=2)
+kinds = st.sampled_from([1, 32, 33, 34, 64, 65, 68, 200])
+contents = st.one_of(
+    st.binary(max_size=9), *(st.binary(min_size=n, max_size=n) for n in (4, 102, 166))
+)
+extensions = st.lists(st.builds(Extension, kinds, contents), max_size=2)
 flags = [st.booleans()]
 messages = st.one_of(
     st.builds(Rreq, hops, numbers, addresses, numbers, addresses, numbers, *flags * 5, extensions),
@@ -38,6 +60,9 @@ messages = st.one_of(
         Rerr, st.lists(st.builds(Unreachable, addresses, numbers), min_size=1), *flags, extensions
     ),
     st.builds(RrepAck, extensions),
+    st.builds(Alarm, hops, numbers, addresses, addresses, extensions),
+    st.builds(RouteSwitch, *flags, addresses, addresses, extensions),
+    st.builds(RepAck, addresses, addresses, numbers, extensions),
 )
 
 
@@ -125,24 +150,61 @@ def test_connected_nodes_find_a_route_and_paths_are_disjoint(routing, random, co
     assert air.finish()["pdr"] == 1
 
 
-@pytest.mark.parametrize("protocol", ["aodv", "aomdv"])
+each_node = pytest.mark.parametrize(
+    ("protocol", "defences"),
+    [
+        *((protocol, {}) for protocol in PROTOCOLS),
+        *((protocol, {name: {}}) for name, kind in DEFENCES.items() for protocol in kind.protocols),
+    ],
+    ids=str,
+)
+
+
+@each_node
+@settings(max_examples=60)
 @given(st.lists(st.tuples(messages, addresses, st.integers(0, 40), st.floats(0, 3)), max_size=25))
-def test_any_messages_leave_a_router_sound(protocol, script):
-    bench = Bench(protocol)
+def test_any_messages_leave_a_router_sound(protocol, defences, script):
+    bench = Bench(protocol, defences)
     bench.daemon.route_packet(data(ME))
     for message, sender, cut, pause in script:
         payload = codec.encode(message)
-        bench.daemon.receive(payload, sender, 5)
-        bench.daemon.receive(payload[:cut], sender, 5)
+        variants = [payload, payload[:cut], payload[:-1], payload]
+        if "eaodv" in defences and getattr(message, "hop_count", 0) < 5:  # from an insider
+            signer = Bench(defences=defences, address=SOURCE).router.plugins[0]
+            variants.append(codec.encode(signer.seal(message, 5)))
+        for variant in variants:
+            bench.daemon.receive(variant, sender, 5, FROM_DESTINATION[: cut % 6])
+        bench.daemon.data_seen(SOURCE, TARGET, LEFT)
         bench.wait(pause)
         assert ME not in bench.routes
         assert bench.routes == {r.destination: r.next_hop for r in bench.router.table if r.valid}
 
 
-def test_forged_originators_do_not_grow_tables_without_bound(monkeypatch):
+def largest_table(thing, seen):
+    if id(thing) in seen or isinstance(thing, Bench | Timeline | Random | bytes | str | type):
+        return 0
+    seen.add(id(thing))
+    size = len(thing) if isinstance(thing, dict | list | set | deque) else 0
+    parts = (part for part in gc.get_referents(thing) if not callable(part))
+    return max([size, *(largest_table(part, seen) for part in parts)])
+
+
+@each_node
+def test_forged_addresses_do_not_grow_tables_without_bound(protocol, defences, monkeypatch):
     for module in (limits, table):
         monkeypatch.setattr(module, "TABLE_CAPACITY", 100)
-    bench = Bench()
-    for number in range(1000):
-        bench.hear(request(originator=address_of(100 + number)), LEFT, ttl=1)
-    assert len(bench.routes) == len(bench.router.seen_requests) == 100
+    bench = Bench(protocol, defences, rrep_ack=True)
+    for number in range(1500):
+        forged = address_of(100 + number)
+        for message in (
+            request(originator=forged),
+            request(originator=forged, destination=ME, rreq_id=2),
+            initiated_by(forged, reply(destination=forged, originator=ME)),
+            Rrep(0, forged, 1, forged, 10**6, extensions=(Extension(1, b"\xff" * 4),)),
+            Alarm(0, number, forged + 5000, forged),
+        ):
+            bench.hear(message, forged, trailer=FROM_DESTINATION)
+        bench.daemon.data_seen(forged, address_of(100), forged)
+        bench.daemon.data_seen(SOURCE, ME, forged)
+        bench.wait(0.002)
+    assert largest_table(bench.router, set()) <= 1024

@@ -114,7 +114,7 @@ class Brrp(Defence[BrrpOptions]):
             back = max(ways, key=lambda path: self._ratio(path.next_hop))
             table.use(reverse, [back])
             self._answered.add((entry.discovery, reply.destination))
-            route.precursors.add(back.next_hop)
+            route.add_precursor(back.next_hop)
             onward = with_address(
                 reply._replace(hop_count=entry.hops), FIRST_HOP_EXTENSION, entry.last_hop
             )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from daemon.defences.brrp.entries import Entry
 from daemon.defences.brrp.options import BrrpOptions
@@ -23,16 +23,11 @@ _FLOW_MEMORY = 60.0
 class _Flow:
     source: Address
     destination: Address
-    previous_hop: Address | None = None
-    timer: Timer | None = None
-    watched: Address | None = None  # the next hop that the timer runs for
-    credited: tuple[Address | None, Address | None] | None = None
+    # A flow changes its path often, and the nodes on the old one are still owed an answer.
+    owed: set[Address] = field(default_factory=set)  # previous hops
+    timers: dict[Address, Timer] = field(default_factory=dict)  # by next hop
+    credited: set[Address] = field(default_factory=set)
     last_ack: float = -math.inf
-
-    def stop_timer(self) -> None:
-        if self.timer is not None:
-            self.timer.cancel()
-        self.timer = self.watched = None
 
 
 def counter_interval(hops_from_source: int, options: BrrpOptions) -> float:
@@ -59,56 +54,55 @@ class Watch:
     def on_data(self, source: Address, destination: Address, previous_hop: Address | None) -> None:
         key, table = (source, destination), self._router.table
         flow = self._flows.put(key, self._flows.get(key) or _Flow(*key))
-        flow.previous_hop = previous_hop
-        if destination == self._router.address:
-            if flow.timer is None:
+        if previous_hop is not None:
+            if destination == self._router.address and not flow.owed:
                 due = flow.last_ack + self._options.ack_interval
-                flow.timer = self._clock.call_at(due, self._acknowledge, flow)
-        elif (route := table.active(destination)) and route.next_hop != flow.watched:
-            flow.stop_timer()
+                self._clock.call_at(due, self._acknowledge, flow)
+            flow.owed.add(previous_hop)
+        if (route := table.active(destination)) and route.next_hop not in flow.timers:
             back = table.get(source)
             hops = 0 if previous_hop is None else back.hops if back else 1
             wait = self._options.ack_interval + counter_interval(hops, self._options)
-            flow.timer = self._clock.call_at(self._clock.now() + wait, self._on_timeout, flow)
-            flow.watched = route.next_hop
+            when = self._clock.now() + wait
+            flow.timers[route.next_hop] = self._clock.call_at(
+                when, self._on_timeout, flow, route.next_hop
+            )
 
     def on_ack(self, ack: RepAck, sender: Address) -> None:
-        if found := self._through(ack, sender):
-            flow, route = found
-            flow.stop_timer()
-            self._credit(flow, sender)
-            self._prove(route, ack.destination_sequence)
-            if flow.previous_hop is not None:
-                self._router.outbox.send(ack, flow.previous_hop)
+        if flow := self._answered(ack, sender):
+            self._credit(flow, {sender, *flow.owed})
+            if route := self._route_over(flow, sender):
+                self._prove(route, ack.destination_sequence)
+            self._tell_back(flow, ack)
 
     def on_switch(self, switch: RouteSwitch, sender: Address) -> None:
-        if found := self._through(switch, sender):
-            flow, route = found
-            flow.stop_timer()
-            self._tell_back(flow, switch.switched or self._switch(route))
+        if flow := self._answered(switch, sender):
+            if not switch.switched and (route := self._route_over(flow, sender)):
+                self._router.table.lose(route, sender)
+            self._report_switch(flow)
 
-    def _through(
-        self, message: RepAck | RouteSwitch, sender: Address
-    ) -> tuple[_Flow, Route] | None:
-        """Only the next hop of a flow that we carry has a say."""
+    def _answered(self, message: RepAck | RouteSwitch, sender: Address) -> _Flow | None:
+        """Stop the timer. Only a neighbour that we gave the flow's data has a say."""
         flow = self._flows.get((message.source, message.destination))
-        route = self._router.table.active(message.destination)
-        return (flow, route) if flow and route and route.next_hop == sender else None
+        if flow is not None and sender in flow.timers:
+            flow.timers.pop(sender).cancel()
+            return flow
+        return flow if flow and self._route_over(flow, sender) else None
+
+    def _route_over(self, flow: _Flow, next_hop: Address) -> Route | None:
+        route = self._router.table.active(flow.destination)
+        return route if route and route.next_hop == next_hop else None
 
     def _acknowledge(self, flow: _Flow) -> None:
-        flow.timer, flow.last_ack = None, self._clock.now()
-        if flow.previous_hop is not None:
-            self._credit(flow, None)
-            ack = RepAck(flow.source, flow.destination, self._router.sequence)
-            self._router.outbox.send(ack, flow.previous_hop)
+        flow.last_ack = self._clock.now()
+        self._credit(flow, flow.owed)
+        self._tell_back(flow, RepAck(flow.source, flow.destination, self._router.sequence))
 
-    def _credit(self, flow: _Flow, next_hop: Address | None) -> None:
+    def _credit(self, flow: _Flow, hops: set[Address]) -> None:
         """Once for each connection, however many acknowledgements it draws."""
-        hops = flow.previous_hop, next_hop
-        for hop, before in zip(hops, flow.credited or (None, None), strict=True):
-            if hop is not None and hop != before:
-                self._reliability.note(hop, reached=True)
-        flow.credited = hops
+        for hop in hops - flow.credited:
+            self._reliability.note(hop, reached=True)
+        flow.credited = set(hops)
 
     def _prove(self, route: Route, sequence: int) -> None:
         table = self._router.table
@@ -121,19 +115,21 @@ class Watch:
         ):
             route.sequence, route.confirmed = sequence, True
 
-    def _on_timeout(self, flow: _Flow) -> None:
-        route, watched = self._router.table.active(flow.destination), flow.watched
-        flow.timer = flow.watched = flow.credited = None
-        if route is not None and route.next_hop == watched:
-            self._reliability.note(watched, reached=False)
-            self._tell_back(flow, self._switch(route))
-            self._on_failure(watched)
+    def _on_timeout(self, flow: _Flow, next_hop: Address) -> None:
+        del flow.timers[next_hop]
+        # If the route has left that neighbour meanwhile, a broken link explains the silence.
+        if route := self._route_over(flow, next_hop):
+            flow.credited.discard(next_hop)
+            self._reliability.note(next_hop, reached=False)
+            self._router.table.lose(route, next_hop)
+            self._on_failure(next_hop)
+        self._report_switch(flow)
 
-    def _switch(self, route: Route) -> bool:
-        """Delete the entry in use. True if there is another."""
-        return not self._router.table.lose(route, route.next_hop)
+    def _report_switch(self, flow: _Flow) -> None:
+        switched = self._router.table.active(flow.destination) is not None
+        self._tell_back(flow, RouteSwitch(switched, flow.source, flow.destination))
 
-    def _tell_back(self, flow: _Flow, switched: bool) -> None:
-        if flow.previous_hop is not None:
-            switch = RouteSwitch(switched, flow.source, flow.destination)
-            self._router.outbox.send(switch, flow.previous_hop)
+    def _tell_back(self, flow: _Flow, message: RepAck | RouteSwitch) -> None:
+        owed, flow.owed = flow.owed, set()
+        for previous_hop in sorted(owed):
+            self._router.outbox.send(message, previous_hop)

@@ -1,0 +1,20 @@
+# Data given to Mallory is never acknowledged, so r1 switches to its other path.
+#
+#   alice -- r1 -- r2 -- r3 -- bob
+#            |
+#         mallory
+#
+# Without the defence: --set routing.defences=[]     Without the attack: --set attacks=[]
+duration: 45s
+routing: {protocol: aomdv, defences: [brrp]}
+nodes:
+  alice: {position: [0, 0]}
+  r1: {position: [200, 0]}
+  r2: {position: [400, 0]}
+  r3: {position: [600, 0]}
+  bob: {position: [800, 0]}
+  mallory: {position: [200, -200]}
+traffic:
+  - {from: alice, to: bob, rate: 10, size: 512, start: 1s}
+attacks:
+  - {type: blackhole, nodes: [mallory]}
