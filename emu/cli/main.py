@@ -94,6 +94,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="N",
         help="the port of the metrics (9654, or a free one if that is taken)",
     )
+    _add_sweep_options(on_file("sweep", "run a topology over values and seeds", "the means"))
     check = on_file("check", "validate a topology file", "positions and links")
     check.add_argument(
         "--at",
@@ -131,6 +132,31 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("--out", type=Path, metavar="FILE", help="report.html in the first folder")
     verb("doctor", "say what this host lacks, and the fix")
     return parser
+
+
+def _add_sweep_options(sweep: argparse.ArgumentParser) -> None:
+    add, count = sweep.add_argument, _within(units.whole_number, 1, 100_000)
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder to write, or to resume")
+    add(
+        "--vary", action="append", default=[], metavar="KEY=A,B", help="a dotted key and its values"
+    )
+    add(
+        "--seeds",
+        type=count,
+        metavar="N",
+        help="runs for each combination (1, or the sweep file's)",
+    )
+    add("--quick", action="store_true", help="use the sweep file's `quick` section")
+    add(
+        "--only",
+        action="append",
+        default=[],
+        metavar="AXIS=VALUE",
+        help="keep one value of an axis",
+    )
+    add("--engine", choices=("sim", "live"), default="sim", help="sim, unless given")
+    add("--jobs", type=count, metavar="N", help="simulations at a time (one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def _parse(words: list[str]) -> argparse.Namespace:

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TypeAlias
 
 import yaml
 
@@ -15,15 +16,30 @@ _MOST_KEY_PARTS = 16
 _TAG = "tag:yaml.org,2002:"
 
 
-def read_document(path: Path, overrides: Iterable[str] = ()) -> Value:
-    root = _compose(read_text(path, _LARGEST_FILE_MB), str(path))
+# `KEY=VALUE`, or a dotted key and its value.
+Override: TypeAlias = str | tuple[str, yaml.Node]
+
+
+def read_document(path: Path, overrides: Iterable[Override] = ()) -> Value:
+    return overridden(Value(_compose(read_text(path, _LARGEST_FILE_MB), str(path))), overrides)
+
+
+def overridden(document: Value, overrides: Iterable[Override]) -> Value:
+    root = document.node
     for override in overrides:
-        key, equals, text = override.partition("=")
-        parts = key.strip().split(".")
-        if not equals or not all(parts) or len(parts) > _MOST_KEY_PARTS:
-            raise InputError(f"--set {quoted(override)}: write KEY=VALUE, as in radio.delay=5ms")
-        root = _with_value(root, parts, _compose(text, OVERRIDE_SOURCE + key))
+        key, value = parse_override(override) if isinstance(override, str) else override
+        parts = key.split(".")
+        if not all(parts) or len(parts) > _MOST_KEY_PARTS:
+            raise Value(value).error(f"{quoted(key)} is no key; write one such as radio.delay")
+        root = _with_value(root, parts, value)
     return Value(root)
+
+
+def parse_override(text: str, flag: str = "--set", form: str = "{}") -> tuple[str, yaml.Node]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{flag} {quoted(text)}: write KEY=VALUE, as in radio.delay=5ms")
+    return key.strip(), _compose(form.format(value), f"{flag} {key}")
 
 
 class _NamedText(io.StringIO):

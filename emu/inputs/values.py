@@ -16,7 +16,7 @@ from emu.inputs import units
 T = TypeVar("T")
 NumberT = TypeVar("NumberT", int, float)
 
-OVERRIDE_SOURCE = "--set "
+OVERRIDE_SOURCE = ("--set ", "--vary ")
 _BOOLEANS = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(
     ("false", "no", "off"), False
 )

@@ -54,7 +54,7 @@ class _NodeProcess:
         self._flows = LiveFlows(scenario, self._application, clock)
         self._stack: LinuxStack | None = None
         self._daemon: Daemon | None = None
-        self._started = False
+        self._started, self._warmup = False, scenario.warmup
         # Nodes take turns, or their reports would hold up each other's timers.
         self._interval = min(max(REPORT_INTERVAL, len(scenario.nodes) / _REPORTS_PER_SECOND), 2)
         self._phase = self._interval * node.index / len(scenario.nodes)
@@ -121,6 +121,8 @@ class _NodeProcess:
             self._stack.attach(self._daemon)
         self._set_power(self._application.powered)
         self._flows.start(self._tasks)
+        if self._warmup:  # so that no report spans its end
+            self._clock.call_at(self._warmup, self._report)
 
     def _set_power(self, on: bool) -> None:
         self._application.powered = on

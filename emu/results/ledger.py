@@ -6,7 +6,7 @@ Processes report on their own, so a packet's arrival may be heard of before its 
 from array import array
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 UNACCOUNTED = "unaccounted"
 _PLAUSIBLE_LEAD = 1_000_000  # packets; a number further ahead is not from a flow's source
@@ -34,6 +34,19 @@ class FlowLedger:
     @property
     def outstanding(self) -> int:
         return self.sent - self.received - len(self.drops)
+
+    def note(self, event: dict[str, Any], packet: int) -> bool:
+        """False for an arrival that is a duplicate."""
+        match event["event"]:
+            case "sent":
+                self.send(packet)
+            case "received":
+                return self.receive(packet, event["delay"], event["hops"])
+            case "dropped":
+                self.drop(packet, Loss(event["cause"], event["node"]))
+            case "at_risk":
+                self.suspect(packet, event["t"], Loss(event["cause"], event["node"]))
+        return True
 
     def send(self, packet: int) -> bool:
         """Make the packet known. True if it is still to arrive."""

@@ -1,12 +1,14 @@
 """Gathers the reports of a run's nodes and radio into its state and its event log."""
 
+from array import array
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import takewhile
 
 from emu.radio.settings import Pair
 from emu.results.detection import Detection
 from emu.results.journal import Event, Report
-from emu.results.ledger import FlowLedger, Loss
+from emu.results.ledger import FlowLedger
 from emu.scenario.model import Scenario
 
 _BY_ORIGINATOR = ("screened", "filtered", "filtered_ttl")  # the rate filter's counters
@@ -19,6 +21,18 @@ class Recorder:
         self.carrier = carrier
         self.names = [node.name for node in scenario.nodes]
         self.flows = [FlowLedger() for _ in scenario.flows]
+        # The summary leaves the warm-up out; the metrics and the event log do not.
+        self.measured = [FlowLedger() for _ in scenario.flows] if scenario.warmup else self.flows
+        self._warmup_packets = [
+            sum(
+                1 for _ in takewhile(lambda time: time < scenario.warmup, scenario.send_times(flow))
+            )
+            for flow in range(len(scenario.flows))
+        ]
+        self._warmup_counts: dict[str, Counter[str]] = defaultdict(Counter)
+        self._reported: dict[int | None, float] = defaultdict(float)
+        self.discovery_times = array("d")
+        self.failed_discoveries = 0
         self.counts: dict[str, Counter[tuple[int, str]]] = defaultdict(Counter)
         self.positions: dict[int, Sequence[float]] = {}
         self.links: set[Pair] = set()
@@ -31,13 +45,17 @@ class Recorder:
         # Throughput counts what arrives before the last flow stops.
         self.flows_end = min(scenario.end, max((flow.stop for flow in scenario.flows), default=0))
         self.timely_bytes = 0
-        self.radio_time = 0.0  # up to when the radio has reported
         self._log: list[Event] = []
         self._logged_control: Counter[str] = Counter()
 
     @property
     def outstanding(self) -> int:
         return sum(flow.outstanding for flow in self.flows)
+
+    @property
+    def radio_time(self) -> float:
+        """Up to when the radio has reported."""
+        return self._reported[None]
 
     def totals(self, counter: str) -> Counter[str]:
         """A counter by label, over all nodes."""
@@ -46,22 +64,26 @@ class Recorder:
             totals[label] += count
         return totals
 
+    def measured_totals(self, counter: str) -> Counter[str]:
+        return self.totals(counter) - self._warmup_counts[counter]
+
     def is_attacking(self, node: int, kind: str) -> bool:
         return self._attacking[node, kind] > 0 and node not in self.failed
 
     def absorb(self, report: Report) -> None:
+        warming_up = self._reported[report.node] < self.scenario.warmup
+        self._reported[report.node] = max(report.time, self._reported[report.node])
         for (counter, label, node), count in report.counts.items():
-            if node is None:
+            if node is None or (counter in _BY_ORIGINATOR and self.scenario.nodes[node].attacks):
                 continue
-            if counter not in _BY_ORIGINATOR:
-                self.counts[counter][node, label] += count
-            elif not self.scenario.nodes[node].attacks:
-                self.counts[counter][node, self.detection.side_of(int(label))] += count
+            if counter in _BY_ORIGINATOR:
+                label = self.detection.side_of(int(label))
+            self.counts[counter][node, label] += count
+            if warming_up:
+                self._warmup_counts[counter][label] += count
         for source, buckets in report.lags.items():
             self.lags[source].update(buckets)
         self.host_drops[report.node] = report.host_drops
-        if report.node is None:
-            self.radio_time = max(self.radio_time, report.time)
         for event in report.events:
             self.note(event)
 
@@ -72,21 +94,16 @@ class Recorder:
     def _note_packet(self, event: Event) -> bool:
         if event["flow"] >= len(self.flows):
             return False  # some program's packet that only looks like a flow's
-        ledger, packet = self.flows[event["flow"]], event["packet"]
-        match event["event"]:
-            case "sent":
-                ledger.send(packet)
-            case "received":
-                if not ledger.receive(packet, event["delay"], event["hops"]):
-                    event["event"] = "duplicate"
-                elif event["t"] <= self.flows_end:
-                    self.timely_bytes += self.scenario.flows[event["flow"]].size
-            case "dropped":
-                ledger.drop(packet, Loss(event["cause"], event["node"]))
-            case "at_risk":
-                ledger.suspect(packet, event["t"], Loss(event["cause"], event["node"]))
-                return False
-        return True
+        flow, packet = event["flow"], event["packet"]
+        first_copy = self.flows[flow].note(event, packet)
+        if (packet := packet - self._warmup_packets[flow]) >= 0:
+            if self.measured is not self.flows:
+                self.measured[flow].note(event, packet)
+            if event["event"] == "received" and first_copy and event["t"] <= self.flows_end:
+                self.timely_bytes += self.scenario.flows[flow].size
+        if not first_copy:
+            event["event"] = "duplicate"
+        return bool(event["event"] != "at_risk")
 
     def _note_change(self, event: Event) -> bool:
         node = event["node"]
@@ -109,7 +126,16 @@ class Recorder:
                 self.detection.note(event)
             case "discovery":
                 self.counts["discoveries"][node, event["outcome"]] += 1
+                self._note_discovery(event)
         return True
+
+    def _note_discovery(self, event: Event) -> None:
+        if event["repair"] or event["t"] - event["seconds"] < self.scenario.warmup - 1e-6:
+            return
+        if event["outcome"] == "found":
+            self.discovery_times.append(event["seconds"])
+        else:
+            self.failed_discoveries += 1
 
     def convict_suspects(self, before: float) -> None:
         """A packet last seen entering a link that can drop, and not since, was lost there."""

@@ -22,8 +22,8 @@ DROP_CAUSES = (*map(str, Drop), *map(str, RadioDrop), UNACCOUNTED)
 
 def summarise(recorder: Recorder, status: Status, elapsed: float) -> Summary:
     """`elapsed` is how long the flows were allowed to send."""
-    scenario, flows, names = recorder.scenario, recorder.flows, recorder.names
-    control = recorder.totals("control_sent")
+    scenario, flows, names = recorder.scenario, recorder.measured, recorder.names
+    control = recorder.measured_totals("control_sent")
     delivery = _delivery(flows)
     return {
         "format": FORMAT,
@@ -34,16 +34,23 @@ def summarise(recorder: Recorder, status: Status, elapsed: float) -> Summary:
         "carrier": recorder.carrier,
         "status": status,
         "duration_s": round(elapsed, 3),
+        "warmup_s": scenario.warmup,
         "time_scale": scenario.time_scale,
         **delivery,
         "throughput_kbps": _throughput_kbps(recorder, elapsed),
         "control": {"total": control.total(), **dict.fromkeys(CONTROL_KINDS, 0), **control},
         "nrl": _ratio(control.total(), delivery["received"]),
+        "control_per_sent": _ratio(control.total(), delivery["sent"]),
+        "discoveries": {
+            "found": len(recorder.discovery_times),
+            "failed": recorder.failed_discoveries,
+            "delay_ms": _delay_ms(recorder.discovery_times),
+        },
         **_drops(recorder),
         "channel": _channel(recorder, elapsed) if scenario.radio.channel else None,
         "attackers": [node.name for node in scenario.nodes if node.attacks],
         "detection": recorder.detection.score(),
-        "rejected": dict(sorted(recorder.totals("control_rejected").items())),
+        "rejected": dict(sorted(recorder.measured_totals("control_rejected").items())),
         "rate_filter": _rate_filter(recorder),
         "fidelity": fidelity.verdict(
             recorder.lags,
@@ -93,13 +100,14 @@ def _quantile(ordered: list[float], share: float) -> float:
 
 def _throughput_kbps(recorder: Recorder, elapsed: float) -> float | None:
     start = min((flow.start for flow in recorder.scenario.flows), default=math.inf)
+    start = max(start, recorder.scenario.warmup)
     return _ratio(8 * recorder.timely_bytes / 1000, min(elapsed, recorder.flows_end) - start)
 
 
 def _drops(recorder: Recorder) -> Summary:
     by_cause = dict.fromkeys(DROP_CAUSES, 0)
     by_node: dict[int, Counter[str]] = defaultdict(Counter)
-    for flow in recorder.flows:
+    for flow in recorder.measured:
         for (cause, node), count in flow.losses().items():
             by_cause[cause] = by_cause.get(cause, 0) + count
             if node is not None:
@@ -109,23 +117,30 @@ def _drops(recorder: Recorder) -> Summary:
 
 
 def _channel(recorder: Recorder, elapsed: float) -> Summary:
-    frames, airtime = recorder.totals("frames"), recorder.totals("airtime_us")
-    collisions, retries = recorder.totals("collisions"), recorder.totals("retries")
-    node_seconds = len(recorder.names) * max(elapsed, recorder.radio_time)
+    frames, airtime = recorder.measured_totals("frames"), recorder.measured_totals("airtime_us")
+    collisions, retries = (
+        recorder.measured_totals("collisions"),
+        recorder.measured_totals("retries"),
+    )
+    node_seconds = len(recorder.names) * (
+        max(elapsed, recorder.radio_time) - recorder.scenario.warmup
+    )
     kinds = "data", "control", "ack"
     return {
-        "busy": _ratio(min(recorder.totals("busy_us").total() / 1e6, node_seconds), node_seconds),
+        "busy": _ratio(
+            min(recorder.measured_totals("busy_us").total() / 1e6, node_seconds), node_seconds
+        ),
         "airtime_s": {kind: airtime[kind] / 1e6 for kind in kinds},
         "frames": {kind: frames[kind] for kind in kinds},
         "collisions": {kind: collisions[kind] for kind in ("unicast", "broadcast")},
         "retries": retries["repeated"],
         "given_up": retries["exhausted"],
-        "queue_drops": recorder.totals("queue_drops").total(),
+        "queue_drops": recorder.measured_totals("queue_drops").total(),
     }
 
 
 def _rate_filter(recorder: Recorder) -> Summary | None:
-    seen, dropped, ttls = map(recorder.totals, ("screened", "filtered", "filtered_ttl"))
+    seen, dropped, ttls = map(recorder.measured_totals, ("screened", "filtered", "filtered_ttl"))
     if not seen:
         return None
     return {

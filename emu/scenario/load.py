@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from emu.inputs import units
-from emu.inputs.document import read_document
+from emu.inputs.document import Override, read_document
 from emu.inputs.values import Fields, Value
 from emu.mobility.path import Point, Static
 from emu.radio.changes import Move
@@ -21,17 +21,32 @@ from emu.scenario.routing import read_routing
 from emu.scenario.traffic import read_traffic
 
 _KEYS = (
-    *("format", "name", "seed", "duration", "drain", "time_scale", "area", "nodes", "links"),
+    *(
+        "format",
+        "name",
+        "seed",
+        "duration",
+        "warmup",
+        "drain",
+        "time_scale",
+        "area",
+        "nodes",
+        "links",
+    ),
     *("radio", "routing", "mobility", "traffic", "attacks", "events"),
 )
 _DEFAULT_AREA = (600.0, 600.0)
 _DEFAULT_DRAIN = 2.0
 
 
-def load(path: Path | str, overrides: Iterable[str] = ()) -> Scenario:
+def load(path: Path | str, overrides: Iterable[Override] = ()) -> Scenario:
     """Raises an `InputError` that names the place and the fix. Overrides are `KEY=VALUE`."""
     path = Path(path)
-    document, folder = read_document(path, overrides), path.parent
+    return scenario_in(read_document(path, overrides), path)
+
+
+def scenario_in(document: Value, path: Path) -> Scenario:
+    folder = path.parent
     _check_format(document)
     top = document.fields(_KEYS)
     warnings: list[str] = []
@@ -51,6 +66,7 @@ def load(path: Path | str, overrides: Iterable[str] = ()) -> Scenario:
         name=top.get("name", lambda value: value.text("a name"), path.stem),
         seed=seed,
         duration=top.get("duration", common.period, None),
+        warmup=top.get("warmup", common.time, 0.0),
         drain=top.get("drain", common.time, _DEFAULT_DRAIN),
         time_scale=top.get("time_scale", lambda v: v.quantity(units.number, 0.01, 1000), 1.0),
         area=area,
@@ -61,6 +77,8 @@ def load(path: Path | str, overrides: Iterable[str] = ()) -> Scenario:
         flows=tuple(flows),
         events=tuple(sorted(events, key=lambda event: event[0])),
     )
+    if scenario.warmup >= scenario.end:
+        raise top["warmup"].expected(f"a time before the end at {scenario.end:g} s")
     return replace(scenario, warnings=(*warnings, *_surprises(scenario, top)))
 
 

@@ -47,6 +47,7 @@ class Scenario:
     name: str
     seed: int
     duration: float | None
+    warmup: float
     drain: float
     time_scale: float
     area: Point

@@ -20,12 +20,16 @@ from emu.scenario.model import FORMAT, Node, Scenario
 from emu.scenario.options import written_options
 from emu.traffic.flow import Flow
 
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
 
 def resolved(scenario: Scenario) -> tuple[str, dict[str, Path]]:
     """The file's text, and the files to copy beside it, by the names that it gives them."""
     writer = _Writer(scenario)
     document = _given(writer.document())
-    text = yaml.safe_dump(document, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    text = yaml.dump(
+        document, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
     return text, {name: path for path, name in writer.files.items()}
 
 
@@ -42,6 +46,7 @@ class _Writer:
             "name": scenario.name,
             "seed": scenario.seed,
             "duration": scenario.duration,
+            "warmup": scenario.warmup,
             "drain": scenario.drain,
             "time_scale": scenario.time_scale,
             "area": scenario.area,

@@ -32,6 +32,8 @@ class Network:
             node.start()
 
     def run_until(self, time: float) -> None:
+        if self.clock.now() < (warmup := self.recorder.scenario.warmup) < time:
+            self.run_until(warmup)
         self.clock.run_until(time)
         self._gather()
 

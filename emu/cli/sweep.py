@@ -1,0 +1,92 @@
+"""`emu sweep`."""
+
+import os
+import shlex
+import signal
+from argparse import Namespace
+from contextlib import ExitStack, closing
+
+from emu.cli import tables
+from emu.cli.meter import Meter
+from emu.cli.shared import counted, print_json, say
+from emu.errors import EmuError
+from emu.experiments.plan import read_plan
+from emu.experiments.sweep import Sweep, run_sweep
+from emu.experiments.table import INTERVAL, Row
+
+_SHOWN = {
+    "Delivered (%)": ("pdr", 100),
+    "Median delay (ms)": ("delay_ms.median", 1),
+    "Routing load": ("nrl", 1),
+    "Wrongly accused": ("detection.false_positives", 1),
+}
+_MOST_ROWS = 60
+
+
+def run(arguments: Namespace) -> int:
+    plan = read_plan(
+        arguments.file,
+        arguments.vary,
+        arguments.set,
+        arguments.seeds,
+        arguments.quick,
+        arguments.only,
+    )
+    if arguments.engine == "live" and os.geteuid() != 0:
+        raise EmuError("live labs need root; run this again with sudo")
+    meters: list[Meter] = []
+    with ExitStack() as cleanup:
+        cleanup.callback(
+            signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
+        )
+
+        def progress(done: int, total: int) -> None:
+            if not meters:
+                say(
+                    f"{plan.name}: {counted(total, 'run')}"
+                    + f", {done} of them done before" * bool(done)
+                )
+                meters.append(cleanup.enter_context(closing(Meter(total, "runs", done))))
+            meters[0].show(done)
+
+        where = arguments.out, arguments.engine, arguments.scheduler, arguments.jobs
+        try:
+            sweep = run_sweep(plan, *where, progress, lambda text: say(f"warning: {text}"))
+        except KeyboardInterrupt:
+            cleanup.close()
+            say("Interrupted. Finished runs are kept; the same command goes on from here.")
+            raise
+    print_json(sweep.means) if arguments.json else _show(sweep)
+    if late := sum(run.get("fidelity.ok") is False for run in sweep.runs):
+        say(f"warning: {counted(late, 'run')} fell behind real time; raise time_scale")
+    if sweep.failed:
+        raise EmuError(
+            f"{len(sweep.failed)} of {len(sweep.runs)} runs failed, as results.csv records. "
+            f"The first: {sweep.failed[0]['error']}"
+        )
+    return 0
+
+
+def _show(sweep: Sweep) -> None:
+    rows = (
+        (
+            *(mean[key] for key in sweep.keys),
+            mean["runs"],
+            *(_cell(mean, *shown) for shown in _SHOWN.values()),
+        )
+        for mean in sweep.means[:_MOST_ROWS]
+    )
+    tables.console().print(
+        tables.columns([*sweep.keys, "Runs", *_SHOWN], rows, ",".join(["Runs", *_SHOWN]))
+    )
+    if len(sweep.means) > _MOST_ROWS:
+        print(f"... and {len(sweep.means) - _MOST_ROWS} more")
+    report = f"emu report {shlex.quote(str(sweep.folder))}"
+    print(f"\nMeans with 95% confidence intervals. See them all with `{report}`.")
+
+
+def _cell(mean: Row, metric: str, factor: int) -> str:
+    value, interval = mean.get(metric), mean.get(metric + INTERVAL)
+    if value is None:
+        return "-"
+    return f"{factor * value:.1f}" + ("" if interval is None else f" ± {factor * interval:.1f}")

@@ -1,0 +1,202 @@
+"""What a sweep varies: from a sweep file, or from a topology file and `--vary`."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TypeAlias
+
+import yaml
+
+from emu.errors import InputError, quoted, unknown
+from emu.inputs.document import Override, parse_override, read_document
+from emu.inputs.values import Fields, Value
+
+Axis: TypeAlias = dict[str, list[Override]]  # what each of its values sets
+Point: TypeAlias = dict[str, str]  # a value for each axis, or for some
+
+MOST_RUNS = 100_000
+_KEYS = ("format", "name", "topology", "baseline", "figures", "quick")
+_GRID_KEYS = ("seeds", "set", "vary", "variants", "only")  # which `quick` may replace
+_FIGURE_KEYS = ("y", "x", "rows", "panels", "where", "title")
+_LONGEST_LABEL = 200
+
+
+@dataclass(frozen=True)
+class Figure:
+    y: str
+    x: str | None = None
+    rows: str | None = None  # makes it a heat map, with `x` across
+    panels: str | None = None
+    where: Point = field(default_factory=dict)
+    title: str | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    path: Path  # of the file that holds the topology
+    topology: Value
+    seeds: int = 1
+    common: tuple[Override, ...] = ()
+    axes: Mapping[str, Axis] = field(default_factory=dict)
+    only: tuple[Point, ...] = ()  # if any, a point must match one of them
+    baseline: Point = field(default_factory=dict)
+    figures: tuple[Figure, ...] = ()
+
+    def points(self) -> Iterator[Point]:
+        for values in itertools.product(*self.axes.values()):
+            point = dict(zip(self.axes, values, strict=True))
+            if not self.only or any(matches(point, wanted) for wanted in self.only):
+                yield point
+
+    def overrides(self, point: Point) -> list[Override]:
+        return [*self.common, *(o for axis, value in point.items() for o in self.axes[axis][value])]
+
+
+def matches(point: Mapping[str, object], wanted: Point) -> bool:
+    return all(point[axis] == value for axis, value in wanted.items())
+
+
+def read_plan(
+    path: Path,
+    vary: Iterable[str] = (),
+    overrides: Iterable[Override] = (),
+    seeds: int | None = None,
+    quick: bool = False,
+    only: Iterable[str] = (),
+) -> Plan:
+    document = read_document(path)
+    if document.keys() & {"topology", "vary", "variants"}:
+        plan = _read_sweep_file(document, path, quick)
+    elif quick:
+        raise InputError(f"{path}: --quick needs a sweep file with a `quick` section; leave it out")
+    else:
+        plan = Plan(path.stem, path, document)
+    varied: dict[str, Axis] = {}
+    for text in vary:
+        key, values = parse_override(text, "--vary", "[{}]")
+        if key in varied:
+            raise InputError(f"--vary {key} is given twice; list all its values in one")
+        varied[key] = _read_axis(key, Value(values))
+    axes = {**plan.axes, **varied}
+    for text in only:
+        axes |= _narrowed(axes, text)
+    plan = replace(plan, axes=axes, common=(*plan.common, *overrides), seeds=seeds or plan.seeds)
+    if "seed" in axes:
+        raise InputError(
+            f"{path}: seeds are not varied by key; use --seeds N, and --set seed=FIRST"
+        )
+    if math.prod(map(len, axes.values())) * plan.seeds > MOST_RUNS:
+        raise InputError(f"{path}: more than the limit of {MOST_RUNS} runs; vary less")
+    if next(plan.points(), None) is None:
+        raise InputError(f"{path}: `only` leaves no run; widen it")
+    return plan
+
+
+def _narrowed(axes: Mapping[str, Axis], text: str) -> dict[str, Axis]:
+    axis, _, value = text.partition("=")
+    if axis not in axes or value not in axes[axis]:
+        problem = (
+            unknown("value", value, axes[axis]) if axis in axes else unknown("axis", axis, axes)
+        )
+        raise InputError(f"--only {quoted(text)}: {problem}")
+    return {axis: {value: axes[axis][value]}}
+
+
+def _read_sweep_file(document: Value, path: Path, quick: bool) -> Plan:
+    top = document.fields([*_KEYS, *_GRID_KEYS])
+    top.get("format", lambda value: value.integer(1, 1), 1)
+    name, topology = top.get("name", Value.text, path.stem), top["topology"]
+    if topology.is_scalar:
+        path = topology.file(path.parent)
+        topology = read_document(path)
+    plan = _with_grid(Plan(name, path, Value(topology.node)), top)
+    plan = replace(
+        plan,
+        baseline=top.get("baseline", lambda value: _read_point(value, plan.axes), {}),
+        figures=tuple(_read_figure(entry, plan.axes) for entry in top.as_list("figures")),
+    )
+    return _with_grid(plan, top["quick"].fields(_GRID_KEYS)) if quick else plan
+
+
+def _with_grid(plan: Plan, fields: Fields) -> Plan:
+    axes = dict(plan.axes)
+    if "variants" in fields:
+        axes["variant"] = _read_axis("variant", fields["variants"], axes.get("variant"))
+    for key, values in fields["vary"].entries() if "vary" in fields else ():
+        axes[key.text()] = _read_axis(key.text(), values, axes.get(key.text()))
+    only = tuple(_read_point(entry, axes) for entry in fields.as_list("only"))
+    return replace(
+        plan,
+        seeds=fields.get("seeds", lambda value: value.integer(1, MOST_RUNS), plan.seeds),
+        common=(*plan.common, *fields.get("set", _read_settings, list[Override]())),
+        axes=axes,
+        only=only or plan.only,
+    )
+
+
+def _read_axis(key: str, values: Value, whole: Axis | None = None) -> Axis:
+    """Values of a topology key, or variants by name, or some of the values of `whole`."""
+    if values.is_mapping:
+        axis = {name.text(): _read_settings(settings) for name, settings in values.entries()}
+    elif whole is not None:
+        axis = {
+            name: whole[name] for name in (_one_of("value", v, whole) for v in values.as_list())
+        }
+    else:
+        axis = {_label(value.node): [(key, value.node)] for value in values.as_list()}
+        if len(axis) < len(values.as_list()):
+            raise values.error("a value is given twice; remove one")
+    if not axis:
+        raise values.expected("one value or more")
+    return axis
+
+
+def _read_settings(value: Value) -> list[Override]:
+    return [(key.text(), setting.node) for key, setting in value.entries()]
+
+
+def _label(node: yaml.Node) -> str:
+    return "".join(itertools.islice(_words(node), _LONGEST_LABEL))
+
+
+def _words(node: yaml.Node) -> Iterator[str]:
+    """Lazily, since aliases can make a value endless."""
+    if isinstance(node, yaml.ScalarNode):
+        yield node.value
+        return
+    is_mapping = isinstance(node, yaml.MappingNode)
+    yield "{" if is_mapping else "["
+    for place, entry in enumerate(node.value):
+        yield ", " * (place > 0)
+        if is_mapping:
+            yield from (*itertools.islice(_words(entry[0]), 1), ": ")
+        yield from _words(entry[1] if is_mapping else entry)
+    yield "}" if is_mapping else "]"
+
+
+def _one_of(what: str, value: Value, choices: Mapping[str, object]) -> str:
+    if (label := _label(value.node)) not in choices:
+        raise value.error(unknown(what, label, choices))
+    return label
+
+
+def _read_point(value: Value, axes: Mapping[str, Axis]) -> Point:
+    return {
+        key.text(): _one_of("value", label, axes[_one_of("axis", key, axes)])
+        for key, label in value.entries()
+    }
+
+
+def _read_figure(entry: Value, axes: Mapping[str, Axis]) -> Figure:
+    fields = entry.fields(_FIGURE_KEYS)
+    x, rows, panels = (
+        _one_of("axis", fields[key], axes) if key in fields else None
+        for key in ("x", "rows", "panels")
+    )
+    if rows and not x:
+        raise entry.error("a heat map needs `x` as well as `rows`; add it")
+    where = _read_point(fields["where"], axes) if "where" in fields else {}
+    return Figure(fields["y"].text(), x, rows, panels, where, fields.get("title", Value.text, None))

@@ -1,0 +1,168 @@
+"""Runs a plan, or what is left of it, and writes its tables and figures."""
+
+import json
+import re
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from emu.errors import InputError
+from emu.experiments import table, workers
+from emu.experiments.job import Job, Result
+from emu.experiments.plan import Plan, Point
+from emu.experiments.store import FIGURES, INDEX, MEANS, RESULTS, Store
+from emu.experiments.table import Row
+from emu.inputs.document import overridden
+from emu.scenario.load import scenario_in
+
+
+class _Run(NamedTuple):
+    point: Point
+    seed: int
+    key: str  # its job's fingerprint, or why it has no job
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The rows of results.csv and means.csv."""
+
+    folder: Path
+    keys: list[str]
+    runs: list[Row]
+    means: list[Row]
+    reused: int
+
+    @property
+    def failed(self) -> list[Row]:
+        return [run for run in self.runs if run["error"]]
+
+
+def run_sweep(
+    plan: Plan,
+    out: Path,
+    engine: str = "sim",
+    scheduler: str | None = None,
+    width: int | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+    notice: Callable[[str], None] = lambda text: None,
+) -> Sweep:
+    """If it is interrupted, it writes what it has before the exception goes on."""
+    if engine == "live" and scheduler:
+        raise InputError("live labs run on this machine only; leave out --scheduler or --engine")
+    runs, jobs, results = _prepare(plan, engine, notice)
+    with closing(Store(out)) as store:
+        kept = {key: result for key in jobs if (result := store.result(key))}
+        results |= kept
+        left = {key: job for key, job in jobs.items() if key not in kept}
+        if engine == "live" or not left:
+            finishing = workers.one_by_one(left)
+        elif scheduler:
+            finishing = workers.on_cluster(left, scheduler, notice)
+        else:
+            finishing = workers.locally(left, width or workers.cores())
+        try:
+            with closing(finishing):
+                progress(len(kept), len(jobs))
+                for done, (key, result) in enumerate(finishing, len(kept) + 1):
+                    store.keep(key, jobs[key], result)
+                    results[key] = result
+                    progress(done, len(jobs))
+        finally:
+            rows, means = _publish(plan, engine, store, runs, results, notice)
+    return Sweep(out, list(plan.axes), rows, means, len(kept))
+
+
+def _prepare(
+    plan: Plan, engine: str, notice: Callable[[str], None]
+) -> tuple[list[_Run], dict[str, Job], dict[str, Result]]:
+    """A value that never makes a valid topology is a mistake, and stops the sweep before it
+    starts. A combination that cannot work is a failed run."""
+    runs, jobs, refused = list[_Run](), dict[str, Job](), dict[str, Result]()
+    warnings: dict[str, None] = {}
+    for point in plan.points():
+        document = overridden(plan.topology, plan.overrides(point))
+        seed = next(
+            (
+                value.integer()
+                for key, value in document.entries()
+                if key.text().lower() == "seed" and not value.is_null
+            ),
+            1,
+        )
+        for number in range(seed, seed + plan.seeds):
+            try:
+                scenario = scenario_in(overridden(document, [f"seed={number}"]), plan.path)
+                job = Job.of(scenario, engine)
+                jobs[key := job.fingerprint()] = job
+                warnings |= dict.fromkeys(scenario.warnings)
+            except InputError as error:
+                refused[key := str(error)] = Result(None, key)
+            runs.append(_Run(point, number, key))
+    valid = {item for run in runs if run.key in jobs for item in run.point.items()}
+    for run in runs:
+        if not jobs or not valid.issuperset(run.point.items()):
+            raise InputError(run.key)
+    for warning in list(warnings)[:5]:
+        notice(warning)
+    # Seed by seed, so that an interrupted sweep has covered the whole grid.
+    in_order = (run.key for run in sorted(runs, key=lambda run: run.seed) if run.key in jobs)
+    return runs, {key: jobs[key] for key in in_order}, refused
+
+
+def _publish(
+    plan: Plan,
+    engine: str,
+    store: Store,
+    runs: list[_Run],
+    results: dict[str, Result],
+    notice: Callable[[str], None],
+) -> tuple[list[Row], list[Row]]:
+    axes = list(plan.axes)
+    rows = [
+        table.row_of(*run[:2], results[run.key])
+        | {"run": run.key * (results[run.key].summary is not None)}
+        for run in runs
+        if run.key in results
+    ]
+    rows = table.completed(rows, axes, plan.baseline)
+    means = table.means_of(rows, axes)
+    store.write(RESULTS, table.as_csv(rows))
+    store.write(MEANS, table.as_csv(means))
+    index = {
+        "format": 1,
+        "name": plan.name,
+        "engine": engine,
+        "keys": axes,
+        "seeds": plan.seeds,
+        "runs": len(rows),
+        "failed": sum(bool(row["error"]) for row in rows),
+        "pending": len(runs) - len(rows),
+        "figures": _write_figures(plan, store, means, notice),
+    }
+    store.write(INDEX, json.dumps(index, indent=2).encode() + b"\n")
+    return rows, means
+
+
+def _write_figures(
+    plan: Plan, store: Store, means: list[Row], notice: Callable[[str], None]
+) -> list[dict[str, str]]:
+    from emu.experiments import figures  # matplotlib is slow to import, and starts threads
+
+    with suppress(OSError, ValueError, KeyError, TypeError):  # those of an earlier plan
+        stale = [
+            entry["file"] for entry in json.loads((store.path / INDEX).read_bytes())["figures"]
+        ]
+        store.remove_figures([*stale, *(name.removesuffix("png") + "pdf" for name in stale)])
+    written = []
+    for number, figure in enumerate(figures.figures_of(plan), 1):
+        stem = f"{FIGURES}/{number}-{re.sub(r'[^a-zA-Z0-9]+', '-', figure.y)[:60]}"
+        drawn = dict(figures.draw(figure, means, list(plan.axes)))
+        for form, data in drawn.items():
+            store.write(f"{stem}.{form}", data)
+        if drawn:
+            written.append({"file": f"{stem}.png", "title": figures.title_of(figure)})
+        elif plan.figures and means:
+            notice(f"figure {number} is left out: no run has {figure.y!r}; see {MEANS}")
+    return written
