@@ -12,6 +12,9 @@ from emu.scenario.load import load
 
 ROOT = Path(__file__).parent.parent
 TOPOLOGIES = ROOT / "topologies"
+EXAMPLES = sorted(
+    p for p in TOPOLOGIES.rglob("*.yaml") if p.parent.name not in ("papers", "sweeps")
+)
 DATA = ROOT / "tests" / "data"
 
 

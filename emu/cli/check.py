@@ -4,20 +4,42 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 from emu.cli.shared import counted, print_json, say
+from emu.inputs.document import overridden, read_document
 from emu.radio.settings import Pair
-from emu.scenario.load import load
+from emu.scenario.load import is_sweep, load, scenario_in
 from emu.scenario.model import Scenario
 
 
 def load_with_warnings(arguments: Namespace) -> Scenario:
-    scenario = load(arguments.file, arguments.set)
+    return _warned(load(arguments.file, arguments.set))
+
+
+def _warned(scenario: Scenario) -> Scenario:
     for warning in scenario.warnings:
         say(f"warning: {warning}")
     return scenario
 
 
+def _check_sweep(arguments: Namespace) -> int:
+    from emu.experiments.plan import read_plan  # which a topology has no time for
+    from emu.experiments.sweep import prepare
+
+    plan = read_plan(arguments.file, overrides=arguments.set)
+    runs, _, refused = prepare(plan, "sim", lambda warning: say(f"warning: {warning}"))
+    for problem in refused:
+        say(f"warning: some runs will fail: {problem}")
+    if arguments.json:
+        print_json({"name": plan.name, "runs": len(runs)})
+    else:
+        print(f"{arguments.file} is a valid sweep of {counted(len(runs), 'run')}.")
+    return 0
+
+
 def run(arguments: Namespace) -> int:
-    scenario = load_with_warnings(arguments)
+    document = read_document(arguments.file)
+    if is_sweep(document):
+        return _check_sweep(arguments)
+    scenario = _warned(scenario_in(overridden(document, arguments.set), arguments.file))
     world, names = scenario.world_at(arguments.at), [node.name for node in scenario.nodes]
     links = sorted({(min(pair), max(pair)) for pair in world.links})
     attackers = [node.name for node in scenario.nodes if node.attacks]

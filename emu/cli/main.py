@@ -130,6 +130,11 @@ def _parser() -> argparse.ArgumentParser:
     report = verb("report", "write an HTML report of a run, of several, or of a sweep")
     report.add_argument("folders", type=Path, nargs="+", metavar="DIR")
     report.add_argument("--out", type=Path, metavar="FILE", help="report.html in the first folder")
+    init = verb("init", "write out the examples")
+    init.add_argument(
+        "folder", type=Path, nargs="?", default=Path("topologies"), metavar="DIR", help="topologies"
+    )
+    verb("schema", "print the JSON Schema of topology files")
     verb("doctor", "say what this host lacks, and the fix")
     return parser
 

@@ -12,6 +12,7 @@ import yaml
 from emu.errors import InputError, quoted, unknown
 from emu.inputs.document import Override, parse_override, read_document
 from emu.inputs.values import Fields, Value
+from emu.scenario.load import is_sweep
 
 Axis: TypeAlias = dict[str, list[Override]]  # what each of its values sets
 Point: TypeAlias = dict[str, str]  # a value for each axis, or for some
@@ -68,7 +69,7 @@ def read_plan(
     only: Iterable[str] = (),
 ) -> Plan:
     document = read_document(path)
-    if document.keys() & {"topology", "vary", "variants"}:
+    if is_sweep(document):
         plan = _read_sweep_file(document, path, quick)
     elif quick:
         raise InputError(f"{path}: --quick needs a sweep file with a `quick` section; leave it out")

@@ -8,10 +8,9 @@ from pathlib import Path
 
 from emu.errors import EmuError, error_at
 from emu.experiments.job import Job, Result
-from emu.results.folder import _owner
+from emu.results.ownership import hand_over, open_folder, replace_file
 
 INDEX, RESULTS, MEANS, RUNS, FIGURES = "sweep.json", "results.csv", "means.csv", "runs", "figures"
-_FOLDER = os.O_RDONLY | os.O_DIRECTORY
 
 
 class Store:
@@ -21,10 +20,6 @@ class Store:
         self.path = path
         self._folders: dict[str, int] = {}
         try:
-            made = [folder for folder in (path, *path.parents) if not folder.exists()]
-            path.mkdir(parents=True, exist_ok=True)
-            for folder in made:
-                _hand_over(folder)
             self._open(path)
         except BlockingIOError:
             self.close()
@@ -38,7 +33,7 @@ class Store:
             ) from None
 
     def _open(self, path: Path) -> None:
-        top = self._folders[""] = os.open(path, _FOLDER)
+        top = self._folders[""] = open_folder(path)
         present = set(os.listdir(top))
         if INDEX not in present:
             if taken := present & {RESULTS, MEANS, RUNS, FIGURES, "summary.json"}:
@@ -49,12 +44,10 @@ class Store:
             ".lock", os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666, dir_fd=top
         )
         fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        if ".lock" not in present:
+            hand_over(lock)
         for name in (RUNS, FIGURES):
-            if name not in present:
-                os.mkdir(name, dir_fd=top)
-            self._folders[name] = os.open(name, _FOLDER | os.O_NOFOLLOW, dir_fd=top)
-        for name in {".lock", RUNS, FIGURES} - present:
-            _hand_over(path / name)
+            self._folders[name] = open_folder(path / name)
 
     def result(self, fingerprint: str) -> Result | None:
         """None if it is still to be run. A run that failed is tried again."""
@@ -71,21 +64,13 @@ class Store:
     def write(self, name: str, data: bytes) -> None:
         """All or nothing."""
         parent, _, name = name.rpartition("/")
-        folder, draft = self._folders[parent], f".{name}.{os.getpid()}"
         try:
-            descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666, dir_fd=folder)
-            with os.fdopen(descriptor, "wb") as file:
-                file.write(data)
-            _hand_over(self.path / parent / draft)
-            os.replace(draft, name, src_dir_fd=folder, dst_dir_fd=folder)
+            replace_file(self._folders[parent], name, data)
         except OSError as error:
             raise EmuError(
                 f"{self.path}: cannot write {name} ({error.strerror}); finished runs are kept. "
                 "Free some space, and run this again to go on"
             ) from None
-        finally:
-            with suppress(OSError):
-                os.unlink(draft, dir_fd=folder)
 
     def remove_figures(self, names: list[str]) -> None:
         for name in names:
@@ -95,9 +80,3 @@ class Store:
     def close(self) -> None:
         while self._folders:
             os.close(self._folders.popitem()[1])
-
-
-def _hand_over(path: Path) -> None:
-    if owner := _owner():
-        with suppress(PermissionError):
-            os.chown(path, *owner, follow_symlinks=False)

@@ -51,7 +51,7 @@ def run_sweep(
     """If it is interrupted, it writes what it has before the exception goes on."""
     if engine == "live" and scheduler:
         raise InputError("live labs run on this machine only; leave out --scheduler or --engine")
-    runs, jobs, results = _prepare(plan, engine, notice)
+    runs, jobs, results = prepare(plan, engine, notice)
     with closing(Store(out)) as store:
         kept = {key: result for key in jobs if (result := store.result(key))}
         results |= kept
@@ -74,7 +74,7 @@ def run_sweep(
     return Sweep(out, list(plan.axes), rows, means, len(kept))
 
 
-def _prepare(
+def prepare(
     plan: Plan, engine: str, notice: Callable[[str], None]
 ) -> tuple[list[_Run], dict[str, Job], dict[str, Result]]:
     """A value that never makes a valid topology is a mistake, and stops the sweep before it
@@ -98,7 +98,8 @@ def _prepare(
                 jobs[key := job.fingerprint()] = job
                 warnings |= dict.fromkeys(scenario.warnings)
             except InputError as error:
-                refused[key := str(error)] = Result(None, key)
+                key = str(error)
+                refused[key] = Result(None, key)
             runs.append(_Run(point, number, key))
     valid = {item for run in runs if run.key in jobs for item in run.point.items()}
     for run in runs:

@@ -87,7 +87,7 @@ def on_cluster(jobs: Mapping[str, Job], address: str, notice: Callable[[str], No
         if not client.nthreads():
             notice(f"the scheduler has no workers yet; start some with `dask worker {address}`")
         keys = {client.submit(attempt, job, pure=False): key for key, job in jobs.items()}
-        for future in distributed.as_completed(list(keys)):
+        for future in distributed.as_completed(list(keys), loop=client.loop):
             try:
                 result = future.result()
             except Exception as error:

@@ -45,8 +45,14 @@ def load(path: Path | str, overrides: Iterable[Override] = ()) -> Scenario:
     return scenario_in(read_document(path, overrides), path)
 
 
+def is_sweep(document: Value) -> bool:
+    return "topology" in document.keys()  # noqa: SIM118 (it is no dict)
+
+
 def scenario_in(document: Value, path: Path) -> Scenario:
     folder = path.parent
+    if is_sweep(document):
+        raise document.error("this is a sweep file; run it with `emu sweep FILE --out DIR`")
     _check_format(document)
     top = document.fields(_KEYS)
     warnings: list[str] = []

@@ -14,14 +14,14 @@ from emu.mobility.scripted import Scripted
 from emu.mobility.trace import Trace
 from emu.scenario import common
 
-_KEYS = {
+MODEL_KEYS = {
     "static": (),
     "random-waypoint": ("speed", "pause"),
     "gauss-markov": ("speed", "alpha", "speed_deviation", "heading_deviation", "step"),
     "trace": ("file", "jump"),
     "python": ("file", "function", "options"),
 }
-_EVERY_KEY = list(dict.fromkeys(key for keys in _KEYS.values() for key in keys))
+_EVERY_KEY = list(dict.fromkeys(key for keys in MODEL_KEYS.values() for key in keys))
 _SLOWEST, _FASTEST = 0.01, 10_000  # m/s
 
 
@@ -32,7 +32,8 @@ def read_mobility(value: Value, folder: Path, warn: Callable[[str], None]) -> Mo
         fields = value.fields(["model", *_EVERY_KEY])
     model = _model_name(fields)
     fields.refuse(
-        (key for key in _EVERY_KEY if key not in _KEYS[model]), f"the {model} model has no such key"
+        (key for key in _EVERY_KEY if key not in MODEL_KEYS[model]),
+        f"the {model} model has no such key",
     )
     match model:
         case "random-waypoint":
@@ -48,7 +49,7 @@ def read_mobility(value: Value, folder: Path, warn: Callable[[str], None]) -> Mo
 
 def _model_name(fields: Fields) -> str:
     if "model" in fields or "file" not in fields:
-        return fields["model"].choice("mobility model", _KEYS)
+        return fields["model"].choice("mobility model", MODEL_KEYS)
     return "python" if fields["file"].text("a file's name").endswith(".py") else "trace"
 
 

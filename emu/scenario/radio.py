@@ -11,8 +11,8 @@ from emu.scenario.common import Names
 _FADING_KEYS = ("delay", "jitter", "loss", "rate")
 _SHAPE_KEYS = (*_FADING_KEYS, "queue")
 _CHANNEL_KEYS = ("sense_range", "basic_rate")
-_MODELS = ("link", "shared")
-_CARRIERS = ("auto", "kernel", "relay")
+MODELS = ("link", "shared")
+CARRIERS = ("auto", "kernel", "relay")
 
 
 def read_radio(top: Fields, names: Names) -> Radio:
@@ -32,10 +32,10 @@ def _read_section(value: Value) -> Radio:
     else:
         fields = value.fields(["model", "carrier", "range", "edge", *_SHAPE_KEYS, *_CHANNEL_KEYS])
     radio = Radio(
-        carrier=fields.get("carrier", lambda name: name.choice("carrier", _CARRIERS), "auto"),
+        carrier=fields.get("carrier", lambda name: name.choice("carrier", CARRIERS), "auto"),
         range=fields.get("range", common.length, Radio.range),
     )
-    if fields.get("model", lambda model: model.choice("radio model", _MODELS), "link") == "link":
+    if fields.get("model", lambda model: model.choice("radio model", MODELS), "link") == "link":
         fields.refuse(_CHANNEL_KEYS, "only `model: shared` has it")
         radio = replace(radio, shape=_read_shape(fields, Shape()))
     else:

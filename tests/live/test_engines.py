@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from emu import sweep
 from tests.live.labs import emu, eventually, round_trips
 from tests.support import chain, flow
 
@@ -54,3 +55,13 @@ def test_aomdv_fails_over_in_the_kernel_without_a_discovery(lab, carrier):
     summary = running.down()
     assert len(running.events("discovery")) == 1
     assert summary["received"] >= summary["sent"] - 1
+
+
+def test_a_sweep_runs_live_too(lab, tmp_path):
+    file = lab(nodes=chain("ab"), duration=2, warmup=1, traffic=[flow("a", "b", rate=10)]).file
+    runs = sweep(
+        file, {"radio.model": ["link", "shared"]}, engine="live", out=tmp_path / "out"
+    ).runs
+    assert [(run["engine"], run["received"], run["control.rreq"]) for run in runs] == [
+        ("live", 10, 0)
+    ] * 2

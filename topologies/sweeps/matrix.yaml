@@ -1,6 +1,6 @@
-# Every attack against every defence and stack:  emu sweep topologies/matrix.yaml --out runs/matrix
+# Every attack against every defence and stack:  emu sweep topologies/sweeps/matrix.yaml --out runs/matrix
 # There are three attackers, or one flooder that sends what three at 10 requests a second would.
-topology: mobile.yaml
+topology: ../mobile.yaml
 seeds: 5
 vary:
   defence:

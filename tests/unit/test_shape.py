@@ -1,0 +1,70 @@
+"""The architecture's rules."""
+
+import ast
+from graphlib import TopologicalSorter
+
+import pytest
+
+from tests.support import ROOT
+
+WITHOUT_IO = ("daemon.wire", "daemon.routing", "daemon.defences", "daemon.attacks", "emu.radio")
+WITHOUT_IO += ("daemon.node", "daemon.host", "emu.timeline", "emu.sim.node")
+IO = {"asyncio", "io", "os", "pathlib", "pyroute2", "select", "socket", "subprocess", "sys", "time"}
+IO |= {"datetime", "logging", "secrets", "threading", "uvloop"}
+
+
+def name_of(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+TREES = {
+    name_of(path): ast.parse(path.read_text())
+    for package in ("daemon", "emu")
+    for path in (ROOT / package).rglob("*.py")
+    if "examples" not in path.parts
+}
+
+
+def imports_in(tree):
+    """Those inside functions too, but not those for the type checker alone."""
+    for node in ast.iter_child_nodes(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            inner = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in TREES else node.module for name in inner)
+        elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+            yield from imports_in(node)
+
+
+IMPORTS = {name: set(imports_in(tree)) for name, tree in TREES.items()}
+
+
+def reached_from(module):
+    found, fresh = set(), {module}
+    while fresh:
+        found |= fresh
+        fresh = {name for module in fresh for name in IMPORTS.get(module, ())} - found
+    return found
+
+
+def test_no_import_cycle():
+    assert len(list(TopologicalSorter(IMPORTS).static_order())) > len(TREES) > 100
+
+
+def test_the_daemon_stands_without_the_lab():
+    used = {name for module in TREES if module.startswith("daemon") for name in IMPORTS[module]}
+    assert not [name for name in used if name.split(".")[0] == "emu"]
+
+
+@pytest.mark.parametrize("part", WITHOUT_IO)
+def test_no_io(part):
+    modules = [module for module in TREES if module.startswith(part)]
+    assert modules
+    for module in modules:
+        assert not {name.split(".")[0] for name in IMPORTS[module]} & IO, module
+        assert not [name for name in reached_from(module) if ".linux" in name or ".live" in name]
+        called = {
+            ast.unparse(node.func) for node in ast.walk(TREES[module]) if isinstance(node, ast.Call)
+        }
+        assert not called & {"open", "print", "input", "Random"}, module

@@ -1,0 +1,66 @@
+"""Coverage-guided fuzzing of the parsers: `python tools/fuzz.py TARGET -max_total_time=60`.
+
+It needs `pip install atheris`. Anything but a clean refusal is a fault.
+"""
+
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+
+ROOT = Path(__file__).parent.parent
+sys.path.insert(0, str(ROOT))
+
+with atheris.instrument_imports(include=["emu", "daemon"]):
+    from daemon.wire import codec, ethernet
+    from emu.errors import InputError
+    from emu.scenario.load import load
+    from tests.protocol import harness
+
+STACKS = [
+    ("aodv", ["maodv", "rad", "rate-filter"]),
+    ("aomdv", ["brrp", "craomdv"]),
+    ("aomdv", ["eaodv"]),
+]
+TRACE = b'$node_(0) set X_ 1\n$node_(0) set Y_ 2\n$ns_ at 1.5 "$node_(0) setdest 3 4 5"\n'
+CBRGEN = b"""set u [new Agent/UDP]\n$ns_ attach-agent $node_(0) $u\nset n [new Agent/Null]
+$ns_ attach-agent $node_(1) $n\nset c [new Application/Traffic/CBR]\n$c set packetSize_ 512
+$c set interval_ 0.25\n$c set random_ 1\n$c set maxpkts_ 9\n$c attach-agent $u
+$ns_ connect $u $n\n$ns_ at 2 "$c start"\n"""
+MESSAGES = [harness.request(), harness.reply()]
+SAMPLES = {
+    "wire": [b"||".join(map(codec.encode, MESSAGES))],
+    "movement": [TRACE, b"0 1 2 5 3 4\n0 9 9\n", b"#3D\n0 1 2 3 5 6 7 8\n"],
+    "flows": [CBRGEN, b"src,dst,start_s,stop_s,packets_per_s,bytes\n0,1,1.5,9,4,512\n"],
+    "topology": [path.read_bytes() for path in ROOT.glob("topologies/**/*.yaml")],
+}
+LABS = {"movement": "mobility: {file: input}", "flows": "traffic: [{file: input}]"}
+
+
+def feed_routers(data: bytes) -> None:
+    ethernet.control_in(data)
+    for protocol, defences in STACKS:
+        bench = harness.Bench(protocol, dict.fromkeys(defences, {}))  # noqa: RUF024
+        for payload in data.split(b"||"):
+            bench.daemon.receive(payload, harness.LEFT + len(payload) % 2, 5, b"XR\x01\x00")
+            bench.daemon.data_seen(harness.SOURCE, harness.TARGET, harness.LEFT)
+            bench.wait(0.3)
+
+
+def feed_reader(data: bytes) -> None:
+    (folder / "input").write_bytes(data)
+    with suppress(InputError):
+        load(folder / ("lab.yaml" if target in LABS else "input")).world_at(3)
+
+
+target = sys.argv.pop(1)
+with tempfile.TemporaryDirectory() as name:
+    folder = Path(name)
+    (folder / "lab.yaml").write_text(f"nodes: 3\n{LABS.get(target, '')}")
+    (corpus := folder / "corpus").mkdir()
+    for number, sample in enumerate(SAMPLES[target]):
+        (corpus / str(number)).write_bytes(sample)
+    atheris.Setup([*sys.argv, str(corpus)], feed_routers if target == "wire" else feed_reader)
+    atheris.Fuzz()
