@@ -2,14 +2,19 @@
 
 import sys
 
-from benchmarks import engines
+from benchmarks import engines, labs
 from benchmarks.cases import print_table
 from emu.errors import unknown
 
 BENCHMARKS = {
+    "start": labs.start_and_stop,
+    "scale": labs.scale,
+    "tcp": labs.tcp,
+    "commands": labs.commands,
     "sim": engines.simulator_speed,
     "live": engines.live_against_simulated,
     "flood": engines.live_under_flood,
+    "soak": labs.soak,
 }
 
 for name in sys.argv[1:]:

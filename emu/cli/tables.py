@@ -14,10 +14,21 @@ _MOST_FLOWS = 12
 _MOST_NODES = 3
 
 
+class _Unpadded(Console):
+    def print(self, *objects: Any, **options: Any) -> None:
+        """Spaces at the end of a table's lines would end up in logs and in pasted text."""
+        if self.is_terminal:
+            super().print(*objects, **options)
+            return
+        with self.capture() as capture:
+            super().print(*objects, **options)
+        self.file.writelines(line.rstrip() + "\n" for line in capture.get().splitlines())
+
+
 def console(*, stderr: bool = False) -> Console:
     """Users' names stay plain text, and lines fold only on a terminal."""
     width = None if (sys.stderr if stderr else sys.stdout).isatty() else 1000
-    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
+    return _Unpadded(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
 
 
 def columns(headings: Sequence[str], rows: Iterable[Sequence[object]], numeric: str = "") -> Table:

@@ -1,6 +1,7 @@
 """Parses a YAML file, and splices `--set` overrides into it."""
 
 import io
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TypeAlias
@@ -13,6 +14,7 @@ from emu.inputs.values import OVERRIDE_SOURCE, Value, canonical_key
 
 _LARGEST_FILE_MB = 8
 _MOST_KEY_PARTS = 16
+_TOO_DEEP = "nested too deeply; a topology needs few levels"
 _TAG = "tag:yaml.org,2002:"
 
 
@@ -26,6 +28,8 @@ def read_document(path: Path, overrides: Iterable[Override] = ()) -> Value:
 
 def overridden(document: Value, overrides: Iterable[Override]) -> Value:
     root = document.node
+    if document.is_null:  # errors still belong to the file
+        root = yaml.MappingNode(_TAG + "map", [], root.start_mark, root.end_mark)
     for override in overrides:
         key, value = parse_override(override) if isinstance(override, str) else override
         parts = key.split(".")
@@ -51,15 +55,20 @@ class _NamedText(io.StringIO):
 def _compose(text: str, source: str) -> yaml.Node:
     stream = _NamedText(text)
     stream.name = source
+    if re.search(r"(?:[\[{]\s*){100}", text):  # which PyYAML is slow to choke on
+        raise error_at(source, None, _TOO_DEEP)
     try:
         node: yaml.Node | None = yaml.compose(stream, Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
+        if (place := text.find("\N{NO-BREAK SPACE}")) >= 0:
+            line = text.count("\n", 0, place) + 1
+            raise error_at(source, line, "a no-break space; replace it with a plain one") from None
         raise _syntax_error(error, source) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise error_at(source, line, "a control character is not valid YAML; remove it") from None
     except RecursionError:
-        raise error_at(source, None, "nested too deeply; a topology needs few levels") from None
+        raise error_at(source, None, _TOO_DEEP) from None
     except (ValueError, OverflowError):
         raise error_at(source, None, "a \\U escape names no character; correct it") from None
     mark = yaml.Mark(source, 0, 0, 0, None, 0)

@@ -93,7 +93,7 @@ def _flows_in_file(
     if re.search(r"^\s*\$ns", text, re.MULTILINE | re.IGNORECASE):
         flows = read_cbrgen(path, text, len(names), warn)
     else:
-        flows = read_csv_flows(path, text, names.find)
+        flows = read_csv_flows(path, text, names.find, warn)
     if not flows:
         warn(value.remark("the file gives no flow"))
     return flows

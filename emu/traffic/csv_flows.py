@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
-from emu.errors import error_at, quoted, unknown
+from emu.errors import error_at, located, quoted, unknown
 from emu.inputs import units
 from emu.traffic.flow import Flow
 
@@ -19,11 +19,15 @@ _DELIMITERS = ",;\t|"
 _MOST_TITLE_LINES = 20
 
 
-def read_csv_flows(path: Path, text: str, node_index: Callable[[str], int]) -> list[Flow]:
+def read_csv_flows(
+    path: Path, text: str, node_index: Callable[[str], int], warn: Callable[[str], None]
+) -> list[Flow]:
     rows = _rows(path, text)
     header_line, delimiter, header = next(rows)
     for name in filter(None, header):
-        if name not in COLUMNS:
+        if name not in COLUMNS and set(header).issuperset(COLUMNS):
+            warn(located(path, header_line, f"the column {quoted(name)} is not used"))
+        elif name not in COLUMNS:
             raise error_at(path, header_line, unknown("column", name, COLUMNS))
     for name in COLUMNS:
         if header.count(name) != 1:

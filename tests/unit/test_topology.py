@@ -1,3 +1,4 @@
+import gzip
 import json
 
 import pytest
@@ -19,6 +20,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         ("", "the key 'nodes' is missing"),
         ("nodes: [a, b\nseed: 1", ":2: not valid YAML"),
         ("nodes:\n\ta: {}", "indent with spaces"),
+        ("nodes: 3\nradio:\u00a0{range: 5}\nseed: 1", ":2: a no-break space"),
         ("nodes: 1001", "at most 1000"),
         ("nodes: 3\nradio: {delay: 5}", "a time with its unit"),
         ("nodes: 3\nradio: {loss: 5}", "with its % sign"),
@@ -32,6 +34,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         ("format: 99\nnews: 1", "upgrade emu"),
         pytest.param("nodes: " + "[" * 5000, "nested too deeply", id="nesting"),
         pytest.param(BOMB, "unknown key 'a0'", id="aliases"),
+        pytest.param(gzip.compress(b" " * 2**25, 1), "limit of 8 MB", id="gzip"),
         (b"\x89PNG\0\0\x81", "not a text file"),
     ],
 )

@@ -42,6 +42,7 @@ def from_file(write):
         CSV.replace("\n", "\r\n\r\n"),
         CSV.replace(",", ";").replace(".", ","),
         CSV.upper(),
+        CSV.replace("bytes", "bytes,remarks").replace("512", "512,video"),
         CSV.replace("0,2,1.5", "n0, n2, 1500 ms"),
     ],
 )

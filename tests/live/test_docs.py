@@ -1,0 +1,64 @@
+"""The docs' examples work, and their links lead somewhere."""
+
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.live.labs import EMU, PIPES, emu
+from tests.support import ROOT, TOPOLOGIES
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
+
+
+def follow(page, folder):
+    script = f'emu() {{ {shlex.join(EMU)} "$@"; }}; sudo() {{ "$@"; }}\n' + "".join(
+        blocks(page, "sh")
+    )
+    done = subprocess.run(["bash", "-ec", script], cwd=folder, **PIPES)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_tutorial(lab, tmp_path):
+    try:
+        output = follow("docs/tutorial.md", tmp_path)
+    finally:
+        emu("down", "--lab", "chain")
+    assert ("ttl=61" in output, "ttl=64" in output) == (True, True)
+    summaries = (tmp_path / "runs" / name / "summary.json" for name in ("attacked", "defended"))
+    assert [json.loads(path.read_text())["pdr"] for path in summaries] == [0, 1]
+    assert (tmp_path / "runs" / "compared.html").exists()
+
+
+def test_the_other_pages_commands_and_code(tmp_path):
+    shutil.copytree(TOPOLOGIES, tmp_path / "topologies")
+    assert re.findall(r"Delivered +([\d.]+)%", follow("docs/plugins.md", tmp_path)) == [
+        "100.0",
+        "0.0",
+    ]
+    assert "[maodv]" in follow("docs/sweeps.md", tmp_path)
+    (code,) = blocks("docs/python.md", "python")
+    assert subprocess.check_output(
+        [sys.executable, "-c", code], cwd=tmp_path, text=True
+    ).startswith("0 0.0")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_topologies_are_valid_and_links_lead_somewhere(page, cli, write, tmp_path):
+    for example in ("mobile.yaml", "plugins/jump_check.py"):
+        shutil.copy(TOPOLOGIES / example, tmp_path)
+    for text in blocks(page, "yaml"):
+        whole = re.search(r"^(nodes|topology):", text, re.M)
+        code, _, error = cli("check", write(text if whole else f"nodes: 9\n{text}"))
+        assert (code, error) == (0, "")
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
