@@ -1,0 +1,10 @@
+"""`emu report`."""
+
+from argparse import Namespace
+
+from emu.results.report import write_report
+
+
+def run(arguments: Namespace) -> int:
+    print(write_report(arguments.folders, arguments.out))
+    return 0
