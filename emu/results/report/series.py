@@ -11,7 +11,8 @@ from emu.results.report.packets import Packet
 from emu.results.summary import _delay_ms, _ratio
 
 _MOST_BINS = 120
-_CONTROL_PERIOD = 1.0  # a `control` event counts the messages of at most this many seconds
+# A live lab logs `control` this often. A simulation does so each second, on the edges of bins.
+_CONTROL_PERIOD = 0.5
 
 
 def series_of(packets: Iterable[Packet], control: Sequence[Event], end: float) -> dict[str, Any]:

@@ -28,7 +28,10 @@ _REDO = "run the sweep again"
 
 
 def read_sweep(folder: Path) -> dict[str, Any]:
-    sweep = document_of(folder / SWEEP, json_in(folder / SWEEP), _SHAPE, _FORMAT)
+    index = json_in(folder / SWEEP)
+    if index == {"format": _FORMAT}:  # how a sweep claims its folder
+        raise error_at(folder, None, f"the sweep has no tables yet; let it end, or {_REDO}")
+    sweep = document_of(folder / SWEEP, index, _SHAPE, _FORMAT)
     keys = sweep["keys"]
     results = [row for _, row in _rows(folder / _RESULTS, ["seed", "status", *keys])]
     return sweep | {
@@ -52,8 +55,8 @@ def _rows(path: Path, needed: Iterable[str]) -> Iterator[tuple[int, dict[str, st
     reader = csv.reader(io.StringIO(text_of(path), newline=""))
     rows = ([cell.removeprefix("'") for cell in row] for row in reader if row)
     try:
-        header = next(rows, [])
-        if missing := [name for name in needed if name not in header]:
+        header = next(rows, [])  # the file is empty until a run has ended
+        if header and (missing := [name for name in needed if name not in header]):
             raise error_at(path, 1, f"it lacks the column {quoted(missing[0])}; {_REDO}")
         for row in rows:
             if len(row) != len(header):

@@ -37,22 +37,29 @@ function table(headings, rows) {
   const cell = (tag, column, content) =>
     html(tag + (headings[column][0] === "#" ? ".number" : ""), content);
   const head = headings.map((text, column) => cell("th", column, text.replace(/^#/, "")));
-  const body = rows.map((row) => html("tr", row.map((item, column) => cell("td", column, item))));
+  const body = rows.map((row) =>
+    html(
+      "tr",
+      row.map((item, column) => cell("td", column, item)),
+    ),
+  );
   return html("div.scrolls", html("table", html("thead", html("tr", head)), html("tbody", body)));
 }
 
 // A table that grows on request, since there may be a million rows.
 function longTable(headings, items, rowOf, first = 12) {
   const holder = html("div");
-  const show = (count) => refill(
-    holder,
-    table(headings, items.slice(0, count).map(rowOf)),
-    items.length > count && html(
-      "button.more",
-      { onclick: () => show(count * 5) },
-      `Show more (${whole(count)} of ${whole(items.length)} rows)`,
-    ),
-  );
+  const show = (count) =>
+    refill(
+      holder,
+      table(headings, items.slice(0, count).map(rowOf)),
+      items.length > count &&
+        html(
+          "button.more",
+          { onclick: () => show(count * 5) },
+          `Show more (${whole(count)} of ${whole(items.length)} rows)`,
+        ),
+    );
   return show(first);
 }
 
@@ -69,8 +76,12 @@ const link = (text, onclick) => html("button.link", { onclick }, text);
 
 // `parts` have a `value`, a `colour` and a `title`; `full` is the value that fills the bar.
 function bar(parts, full) {
-  return html("span.bar", parts.map(({ value, colour, title = null }) =>
-    html("i", { title, style: `width:${(100 * value) / (full || 1)}%;background:${colour}` })));
+  return html(
+    "span.bar",
+    parts.map(({ value, colour, title = null }) =>
+      html("i", { title, style: `width:${(100 * value) / (full || 1)}%;background:${colour}` }),
+    ),
+  );
 }
 
 function masthead(kind, title, facts) {
@@ -78,7 +89,11 @@ function masthead(kind, title, facts) {
   return html("header", html("p.eyebrow", `emu · ${kind}`), html("h1", title), chips(facts));
 }
 
-const chips = (facts) => html("ul.chips", facts.filter(Boolean).map((fact) => html("li", fact)));
+const chips = (facts) =>
+  html(
+    "ul.chips",
+    facts.filter(Boolean).map((fact) => html("li", fact)),
+  );
 const warning = (title, text) =>
   html("div.warning", { role: "alert" }, html("strong", title), " ", text);
 

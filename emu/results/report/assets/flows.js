@@ -3,16 +3,29 @@
 function flowsSection(run, flows, replay, lookup) {
   if (!flows.length) return section("flows", "Flows", "The scenario has no traffic of its own.");
   const headings = [
-    "Flow", "#Sent", "#Delivered", "Over time", "#Median delay", "#95th percentile", "#Hops",
-    "#Lost", "",
+    "Flow",
+    "#Sent",
+    "#Delivered",
+    "Over time",
+    "#Median delay",
+    "#95th percentile",
+    "#Hops",
+    "#Lost",
+    "",
   ];
   const rowOf = ({ index, name, colour, rate, size, packets, figures }) => {
     const lost = figures.sent - figures.received;
     return [
-      html("span", { title: `${rate} packets a second, of ${size} bytes` },
-        keyed(colour, `${index}: ${name}`)),
-      whole(figures.sent), html("b", percent(figures.pdr)), fateStrip(packets, run.end),
-      milliseconds(figures.delay_ms.median), milliseconds(figures.delay_ms.p95),
+      html(
+        "span",
+        { title: `${rate} packets a second, of ${size} bytes` },
+        keyed(colour, `${index}: ${name}`),
+      ),
+      whole(figures.sent),
+      html("b", percent(figures.pdr)),
+      fateStrip(packets, run.end),
+      milliseconds(figures.delay_ms.median),
+      milliseconds(figures.delay_ms.p95),
       rounded(figures.mean_hops),
       lost ? link(whole(lost), () => lookup.show({ flow: index })) : "0",
       link("Watch", () => replay.show({ flow: index })),
@@ -26,15 +39,30 @@ function flowsSection(run, flows, replay, lookup) {
   const holder = html("div");
   const arrange = () => {
     const rank = orders[order.value];
-    refill(holder, longTable(headings, [...flows].sort((a, b) => rank(a) - rank(b)), rowOf));
+    refill(
+      holder,
+      longTable(
+        headings,
+        [...flows].sort((a, b) => rank(a) - rank(b)),
+        rowOf,
+      ),
+    );
   };
-  const order = chooser("Order", Object.keys(orders).map((name) => [name, name]), arrange);
+  const order = chooser(
+    "Order",
+    Object.keys(orders).map((name) => [name, name]),
+    arrange,
+  );
   arrange();
   const key = legend(
-    keyed(DELIVERED_SHADE, "Delivered"), keyed(RED, "Lost to attackers"),
+    keyed(DELIVERED_SHADE, "Delivered"),
+    keyed(RED, "Lost to attackers"),
     keyed(OTHER_LOSS_SHADE, "Lost otherwise"),
   );
-  return section("flows", "Flows", null, html(
-    "div.card", flows.length > 2 && html("div.filters", order), holder, key,
-  ));
+  return section(
+    "flows",
+    "Flows",
+    null,
+    html("div.card", flows.length > 2 && html("div.filters", order), holder, key),
+  );
 }

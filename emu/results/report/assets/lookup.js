@@ -13,13 +13,18 @@ class Lookup {
       cause: chooser("Cause", [["", "Any cause"], ...causes], update),
       node: chooser("Node", [["", "Any node"], ...named], update),
       packet: html("input", {
-        name: "Packet", type: "number", min: 0, placeholder: "Packet number",
-        "aria-label": "Packet number", oninput: update,
+        name: "Packet",
+        type: "number",
+        min: 0,
+        placeholder: "Packet number",
+        "aria-label": "Packet number",
+        oninput: update,
       }),
     };
     this.answer = html("div.answer", { "aria-live": "polite" });
     this.element = section(
-      "lookup", "Why was a packet lost?",
+      "lookup",
+      "Why was a packet lost?",
       "Flows and packets count from 0, as in events.jsonl. Give a number to see that packet's fate.",
       html("div.card", html("div.filters", Object.values(this.fields)), this.answer),
     );
@@ -38,17 +43,28 @@ class Lookup {
     this.fields.cause.disabled = this.fields.node.disabled = number !== "";
     if (number !== "") {
       const found = packets.filter((packet) => packet.number === Number(number));
-      const verdict = found.length === 1 ? this.fateOf(found[0])
-        : found.length ? `${found.length} flows sent a packet ${number}.`
-        : `No packet ${number} was sent.`;
-      return this.list(verdict, found.map((packet) => [packet, packet]));
+      const verdict =
+        found.length === 1
+          ? this.fateOf(found[0])
+          : found.length
+            ? `${found.length} flows sent a packet ${number}.`
+            : `No packet ${number} was sent.`;
+      return this.list(
+        verdict,
+        found.map((packet) => [packet, packet]),
+      );
     }
-    const lost = packets.filter((packet) => packet.cause !== null
-      && (cause === "" || packet.cause === cause) && (node === "" || packet.node === Number(node)));
+    const lost = packets.filter(
+      (packet) =>
+        packet.cause !== null &&
+        (cause === "" || packet.cause === cause) &&
+        (node === "" || packet.node === Number(node)),
+    );
     const early = lost.filter((packet) => this.isEarly(packet)).length;
-    const verdict = `${counted(lost.length, "lost packet")}`
-      + (early ? `, of which ${whole(early)} were sent in the warm-up.` : ".");
-    return this.list(lost.length ? verdict : "No such packet was lost.", this.bursts(lost));
+    const verdict =
+      `${counted(lost.length, "lost packet")}` +
+      (early ? `, of which ${whole(early)} were sent in the warm-up.` : ".");
+    return this.list(lost.length ? verdict : "No lost packet to list.", this.bursts(lost));
   }
 
   isEarly(packet) {
@@ -60,9 +76,10 @@ class Lookup {
     const bursts = [];
     for (const packet of packets) {
       const last = bursts.at(-1)?.[1];
-      const follows = last?.number === packet.number - 1
-        && ["flow", "cause", "node"].every((key) => last[key] === packet[key])
-        && this.isEarly(last) === this.isEarly(packet);
+      const follows =
+        last?.number === packet.number - 1 &&
+        ["flow", "cause", "node"].every((key) => last[key] === packet[key]) &&
+        this.isEarly(last) === this.isEarly(packet);
       if (follows) bursts.at(-1)[1] = packet;
       else bursts.push([packet, packet]);
     }
@@ -71,27 +88,35 @@ class Lookup {
 
   fateOf({ flow, number, sent, ended, cause, node, hops }) {
     const start = `Packet ${number} of ${this.flows[flow].name} was sent at ${instant(sent)}`;
-    if (cause === null) return `${start} and arrived at ${instant(ended)}, over ${counted(hops, "hop")}.`;
-    const end = node === null ? "never arrived" : `lost at ${this.run.names[node]} at ${instant(ended)}`;
+    if (cause === null)
+      return `${start} and arrived at ${instant(ended)}, over ${counted(hops, "hop")}.`;
+    const end =
+      node === null ? "never arrived" : `lost at ${this.run.names[node]} at ${instant(ended)}`;
     return `${start} and ${end}. ${causeOf(cause).meaning}`;
   }
 
   list(verdict, bursts) {
-    const headings = ["Flow", "#Packets", "#Count", "#Sent", "Fate", "At node", "#When", ""];
+    const headings = ["Flow", "Fate", "At node", "#When", "#Packet no.", "#Count", "#Sent", ""];
     const rowOf = ([first, last]) => {
-      const flow = this.flows[first.flow], { cause, node } = first;
+      const flow = this.flows[first.flow],
+        { cause, node } = first;
       const range = (key, format) => distinct([format(first[key]), format(last[key])]).join(" – ");
       const times = (key) => `${range(key, (time) => time.toFixed(3))} s`;
       return [
         keyed(flow.colour, `${flow.index}: ${flow.name}`),
-        range("number", String), whole(last.number - first.number + 1),
-        [this.isEarly(first) && html("span.tag", "warm-up"), times("sent")],
         cause === null ? keyed(GREEN, "Delivered") : causeLabel(cause),
         nodeLabel(this.run, cause === null ? flow.to : node),
         cause !== null && node === null ? "–" : times("ended"),
+        range("number", String),
+        whole(last.number - first.number + 1),
+        [this.isEarly(first) && html("span.tag", "warm-up"), times("sent")],
         link("Watch", () => this.replay.show({ time: first.ended, flow: first.flow })),
       ];
     };
-    refill(this.answer, html("p.verdict", verdict), bursts.length > 0 && longTable(headings, bursts, rowOf));
+    refill(
+      this.answer,
+      html("p.verdict", verdict),
+      bursts.length > 0 && longTable(headings, bursts, rowOf),
+    );
   }
 }

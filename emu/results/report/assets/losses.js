@@ -1,16 +1,24 @@
 // Where packets were lost, and why.
 
-const DELIVERED_SHADE = "#9fdcc6", OTHER_LOSS_SHADE = "#64748b";
+const DELIVERED_SHADE = "#9fdcc6",
+  OTHER_LOSS_SHADE = "#64748b";
 const MOST_LOSING_NODES = 10;
 
 const byCount = (counts) =>
-  Object.entries(counts).filter(([, count]) => count > 0).sort((a, b) => b[1] - a[1]);
+  Object.entries(counts)
+    .filter(([, count]) => count > 0)
+    .sort((a, b) => b[1] - a[1]);
 
 function causeBar(counts, full) {
-  return bar(byCount(counts).map(([cause, value]) => {
-    const { colour, name } = causeOf(cause);
-    return { value, colour, title: `${name}: ${whole(value)}` };
-  }), full);
+  const known = [...CAUSES.keys()];
+  const inOrder = byCount(counts).sort(([a], [b]) => known.indexOf(a) - known.indexOf(b));
+  return bar(
+    inOrder.map(([cause, value]) => {
+      const { colour, name } = causeOf(cause);
+      return { value, colour, title: `${name}: ${whole(value)}` };
+    }),
+    full,
+  );
 }
 
 // The fates of packets by the time they were sent: delivered, lost to attackers, lost otherwise.
@@ -32,36 +40,56 @@ function fateStrip(packets, end) {
     });
   });
   return svg(
-    "svg", { class: "fates", viewBox: `0 0 ${count} 1`, preserveAspectRatio: "none" },
+    "svg",
+    { class: "fates", viewBox: `0 0 ${count} 1`, preserveAspectRatio: "none" },
     svg("title", {}, "Over time: green was delivered, red lost to attackers, grey lost otherwise"),
-    [DELIVERED_SHADE, OTHER_LOSS_SHADE, RED].map((fill, fate) => svg("path", { d: paths[fate], fill })),
+    [DELIVERED_SHADE, OTHER_LOSS_SHADE, RED].map((fill, fate) =>
+      svg("path", { d: paths[fate], fill }),
+    ),
   );
 }
 
 function lossesSection(run, lookup) {
   const { drops, drops_by_node: dropsByNode, sent } = run.summary;
-  const causes = byCount(drops), total = sum(causes.map(([, count]) => count));
-  if (!total) return section("losses", "Losses", "No packet was lost.");
-  const row = (label, graphic, count, filter, note) => html(
-    "button.ranked", { onclick: () => lookup.show(filter) },
-    html("span.label", label), graphic, html("b", whole(count)), note && html("small", note),
+  const causes = byCount(drops),
+    total = sum(causes.map(([, count]) => count));
+  const period = afterWarmUp(run);
+  if (!total) return section("losses", "Losses", `No packet was lost${period}.`);
+  const row = (label, graphic, count, filter, note) =>
+    html(
+      "button.ranked",
+      { onclick: () => lookup.show(filter) },
+      html("span.label", label),
+      graphic,
+      html("b", whole(count)),
+      note && html("small", note),
+    );
+  const nodes = byCount(
+    Object.fromEntries(
+      Object.entries(dropsByNode).map(([name, counts]) => [name, sum(Object.values(counts))]),
+    ),
   );
-  const nodes = byCount(Object.fromEntries(
-    Object.entries(dropsByNode).map(([name, counts]) => [name, sum(Object.values(counts))]),
-  ));
   const rest = nodes.slice(MOST_LOSING_NODES);
-  const byCause = causes.map(([cause, count]) => row(
-    causeLabel(cause), causeBar({ [cause]: count }, causes[0][1]), count, { cause },
-    causeOf(cause).meaning,
-  ));
+  const byCause = causes.map(([cause, count]) =>
+    row(
+      causeLabel(cause),
+      causeBar({ [cause]: count }, causes[0][1]),
+      count,
+      { cause },
+      causeOf(cause).meaning,
+    ),
+  );
   const byNode = nodes.slice(0, MOST_LOSING_NODES).map(([name, count]) => {
     const node = run.names.indexOf(name);
-    return row(nodeLabel(run, node, name), causeBar(dropsByNode[name], nodes[0][1]), count, { node });
+    return row(nodeLabel(run, node, name), causeBar(dropsByNode[name], nodes[0][1]), count, {
+      node,
+    });
   });
   const others = `${whole(sum(rest.map(([, n]) => n)))} more at ${counted(rest.length, "other node")}.`;
   return section(
-    "losses", "Losses",
-    `${whole(total)} of ${counted(sent, "packet")} did not arrive. Click a row to list them.`,
+    "losses",
+    "Losses",
+    `${whole(total)} of ${counted(sent, "packet")}${period} did not arrive. Click a row to list them.`,
     html(
       "div.pair",
       html("div.card", html("h3", "By cause"), byCause),

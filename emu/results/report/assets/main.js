@@ -8,6 +8,10 @@ async function contents() {
 }
 
 contents().then(({ runs, sweep }) => {
-  const report = sweep ? sweepReport(sweep) : runs.length > 1 ? comparisonReport(runs) : runReport(runs[0]);
+  const report = sweep
+    ? sweepReport(sweep)
+    : runs.length > 1
+      ? comparisonReport(runs)
+      : runReport(runs[0]);
   refill(document.querySelector("main"), report);
 });

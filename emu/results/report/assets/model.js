@@ -2,7 +2,8 @@
 
 // How many items of a sorted list are at or before `time`.
 function countUpTo(items, time, timeOf = (item) => item) {
-  let low = 0, high = items.length;
+  let low = 0,
+    high = items.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (timeOf(items[middle]) <= time) low = middle + 1;
@@ -36,7 +37,8 @@ function positionAt(track, time) {
 // A delivered packet's `cause` is null.
 function packetsOf(run, flow) {
   const columns = run.packets.flows[flow];
-  let number = 0, sent = 0;
+  let number = 0,
+    sent = 0;
   return columns.fate.map((fate, place) => {
     number += columns.number_steps[place];
     sent += columns.sent_steps[place];
@@ -53,7 +55,9 @@ function flowsOf(run) {
     const pair = `${flow.from}>${flow.to}`;
     if (!pairs.has(pair)) pairs.set(pair, pairs.size);
     return {
-      ...flow, index, pair,
+      ...flow,
+      index,
+      pair,
       name: `${run.names[flow.from]} → ${run.names[flow.to]}`,
       colour: colourAt(pairs.get(pair)),
       packets: packetsOf(run, index),
@@ -62,19 +66,29 @@ function flowsOf(run) {
   });
 }
 
-const flowChoices = (flows) =>
-  [["", "All flows"], ...flows.map((flow) => [flow.index, `Flow ${flow.index}: ${flow.name}`])];
+const flowChoices = (flows) => [
+  ["", "All flows"],
+  ...flows.map((flow) => [flow.index, `Flow ${flow.index}: ${flow.name}`]),
+];
 
 const MOMENT_COLOURS = {
-  attack: RED, detection: AMBER, wrong: "#c744b4", calm: MUTED, power: MUTED,
+  attack: RED,
+  detection: AMBER,
+  wrong: "#c744b4",
+  calm: MUTED,
+  power: MUTED,
 };
 
 // The turning points of a run, in order of time.
 function momentsOf(run) {
   const { attacks, accusations, down } = run.replay;
   const moments = [];
-  const add = (time, kind, text) => moments.push({ time, kind, text, colour: MOMENT_COLOURS[kind] });
-  for (const [edge, kind, verb] of [[0, "attack", "starts"], [1, "calm", "stops"]]) {
+  const add = (time, kind, text) =>
+    moments.push({ time, kind, text, colour: MOMENT_COLOURS[kind] });
+  for (const [edge, kind, verb] of [
+    [0, "attack", "starts"],
+    [1, "calm", "stops"],
+  ]) {
     const within = attacks.filter((span) => span[edge] !== null && span[edge] < run.end);
     for (const group of grouped(within, (span) => span[edge].toFixed(1) + span[3]).values()) {
       const names = listed(distinct(group.map((span) => run.names[span[2]])));
@@ -98,7 +112,8 @@ function momentsOf(run) {
 function attackPeriods(run) {
   const periods = [];
   for (const [start, stop] of run.replay.attacks) {
-    const end = Math.min(stop ?? run.end, run.end), last = periods.at(-1);
+    const end = Math.min(stop ?? run.end, run.end),
+      last = periods.at(-1);
     if (last && start <= last[1]) last[1] = Math.max(last[1], end);
     else if (start < end) periods.push([start, end]);
   }

@@ -9,22 +9,35 @@ class Replay {
     this.stage = new Stage(run, flows);
     this.button = html("button.play", { onclick: () => this.setPlaying(!this.playing) }, "Play");
     this.slider = html("input", {
-      type: "range", min: 0, max: run.end, step: "any", value: 0, "aria-label": "Time",
+      type: "range",
+      min: 0,
+      max: run.end,
+      step: "any",
+      value: 0,
+      "aria-label": "Time",
       oninput: () => this.seek(Number(this.slider.value)),
     });
     this.strip = html("div.strip");
     this.clock = html("output.clock");
     this.tally = html("dl.tally");
-    this.pace = chooser("Speed", PACES.map((pace) => [pace, `${pace}×`]), () => this.draw());
+    this.pace = chooser(
+      "Speed",
+      PACES.map((pace) => [pace, `${pace}×`]),
+      () => this.draw(),
+    );
     this.pace.value = run.end <= 45 ? 1 : run.end <= 120 ? 2 : 5;
     this.flow = chooser("Flow shown", flowChoices(flows), () => this.choose(this.flow.value));
-    this.moments = momentsOf(run).slice(0, MOST_MOMENTS).map((moment) => ({
-      ...moment,
-      element: html(
-        "button", { onclick: () => this.seek(moment.time), style: `border-color:${moment.colour}` },
-        html("b", seconds(moment.time)), moment.text,
-      ),
-    }));
+    this.moments = momentsOf(run)
+      .slice(0, MOST_MOMENTS)
+      .map((moment) => ({
+        ...moment,
+        element: html(
+          "button",
+          { onclick: () => this.seek(moment.time), style: `border-color:${moment.colour}` },
+          html("b", seconds(moment.time)),
+          moment.text,
+        ),
+      }));
     this.card = this.assemble();
     this.element = section("replay", "Replay", null, this.card);
     const { canvas } = this.stage;
@@ -47,17 +60,30 @@ class Replay {
     return html(
       "div.card.replay",
       html("div.stage", this.stage.canvas),
-      html("aside", this.flow, this.tally, html("h3", "Events"), html(
-        "div.moments", feed.length ? feed : html("p.note", "No attack, accusation or outage."),
-      )),
       html(
-        "div.controls", this.button, html("div.scrubber", this.strip, this.slider), this.clock,
+        "aside",
+        this.flow,
+        this.tally,
+        html("h3", "Events"),
+        html(
+          "div.moments",
+          feed.length ? feed : html("p.note", "No attack, accusation or outage."),
+        ),
+      ),
+      html(
+        "div.controls",
+        this.button,
+        html("div.scrubber", this.strip, this.slider),
+        this.clock,
         this.pace,
         document.fullscreenEnabled && html("button.full", { onclick: fullScreen }, "Full screen"),
       ),
       legend(
-        glyph("source", "Source"), glyph("target", "Destination"), glyph("radio", "Link"),
-        glyph("route", "Route in use"), glyph("loss", "Losing packets"),
+        glyph("source", "Source"),
+        glyph("target", "Destination"),
+        glyph("radio", "Link"),
+        glyph("route", "Route in use"),
+        glyph("loss", "Losing packets (coloured by cause)"),
         run.attackers.length > 0 && glyph("attacker", "Attacker (hollow while idle)"),
         run.replay.accusations.length > 0 && glyph("accused", "Accused"),
         run.facts.range === null && html("span", "Nodes are laid out by their links."),
@@ -79,12 +105,31 @@ class Replay {
     const swallowed = (packet) => packet.cause === "attacker";
     this.counts = [
       ["Sent", INK, times(packets, "sent")],
-      ["Delivered", GREEN, times(packets.filter((packet) => packet.cause === null), "ended")],
+      [
+        "Delivered",
+        GREEN,
+        times(
+          packets.filter((packet) => packet.cause === null),
+          "ended",
+        ),
+      ],
       ["Lost to attackers", RED, times(lost.filter(swallowed), "ended")],
-      ["Lost otherwise", MUTED, times(lost.filter((packet) => !swallowed(packet)), "ended")],
+      [
+        "Lost otherwise",
+        MUTED,
+        times(
+          lost.filter((packet) => !swallowed(packet)),
+          "ended",
+        ),
+      ],
     ];
-    refill(this.strip, fateStrip(packets, this.run.end), this.moments.map(({ time, colour }) =>
-      html("i", { style: `left:${Math.min(100, (100 * time) / this.run.end)}%;color:${colour}` })));
+    refill(
+      this.strip,
+      fateStrip(packets, this.run.end),
+      this.moments.map(({ time, colour }) =>
+        html("i", { style: `left:${Math.min(100, (100 * time) / this.run.end)}%;color:${colour}` }),
+      ),
+    );
     this.draw();
   }
 
@@ -123,9 +168,16 @@ class Replay {
   draw() {
     const { time } = this;
     this.clock.textContent = `${time.toFixed(1)} s`;
-    refill(this.tally, this.counts.map(([name, colour, times]) => html(
-      "div", html("dt", name), html("dd", { style: `color:${colour}` }, whole(countUpTo(times, time))),
-    )));
+    refill(
+      this.tally,
+      this.counts.map(([name, colour, times]) =>
+        html(
+          "div",
+          html("dt", name),
+          html("dd", { style: `color:${colour}` }, whole(countUpTo(times, time))),
+        ),
+      ),
+    );
     for (const moment of this.moments) moment.element.classList.toggle("ahead", moment.time > time);
     if (this.stage.canvas.clientWidth) this.stage.draw(time, Number(this.pace.value), this.shown);
   }

@@ -18,15 +18,25 @@ const keyHeadings = (sweep) => sweep.keys.map((key) => ` ${key}`);
 function meansSection(sweep) {
   if (!sweep.means.length) return section("means", "Means", "No run has finished.");
   const meanOf = (row, metric) => row.metrics[metric] ?? [null, null];
-  const metrics = SWEEP_METRICS
-    .filter(([metric]) => sweep.means.some((row) => meanOf(row, metric)[0] !== null));
-  const rowOf = (row) => [...row.keys, whole(row.runs), ...metrics.map(([metric, , format]) => {
-    const [mean, interval] = meanOf(row, metric);
-    return html("span.mean", html("b", format(mean)), interval !== null && html("small", ` ± ${format(interval)}`));
-  })];
+  const metrics = SWEEP_METRICS.filter(([metric]) =>
+    sweep.means.some((row) => meanOf(row, metric)[0] !== null),
+  );
+  const rowOf = (row) => [
+    ...row.keys,
+    whole(row.runs),
+    ...metrics.map(([metric, , format]) => {
+      const [mean, interval] = meanOf(row, metric);
+      return html(
+        "span.mean",
+        html("b", format(mean)),
+        interval !== null && html("small", ` ± ${format(interval)}`),
+      );
+    }),
+  ];
   const headings = [...keyHeadings(sweep), "#Runs", ...metrics.map(([, name]) => `#${name}`)];
   return section(
-    "means", "Means",
+    "means",
+    "Means",
     "Each mean is over the seeds, ± half its 95% confidence interval. means.csv has every metric.",
     html("div.card", longTable(headings, sweep.means, rowOf, 60)),
   );
@@ -34,28 +44,40 @@ function meansSection(sweep) {
 
 function failuresSection(sweep) {
   const rowOf = ({ keys, seed, error }) => [...keys, seed, html("span.error", error)];
-  return section("failures", "Failed runs", null, html(
-    "div.card", longTable([...keyHeadings(sweep), "#Seed", "Error"], sweep.failures, rowOf),
-  ));
+  return section(
+    "failures",
+    "Failed runs",
+    null,
+    html("div.card", longTable([...keyHeadings(sweep), "#Seed", "Error"], sweep.failures, rowOf)),
+  );
 }
 
 function sweepReport(sweep) {
   const facts = [
-    sweep.engine === "live" ? "live" : "simulated", counted(sweep.runs, "run"),
-    counted(sweep.seeds, "seed"), ...sweep.keys.map((key) => `varies ${key}`),
+    sweep.engine === "live" ? "live" : "simulated",
+    counted(sweep.runs, "run"),
+    counted(sweep.seeds, "seed"),
+    ...sweep.keys.map((key) => `varies ${key}`),
   ];
-  const caution = (count, what, text) => count > 0 && warning(`${counted(count, "run")} ${what}.`, text);
-  const pictures = sweep.figures.map(({ title, png }) => html(
-    "figure.card", html("figcaption", html("h3", title)),
-    html("img", { src: `data:image/png;base64,${png}`, alt: title }),
-  ));
+  const caution = (count, what, text) =>
+    count > 0 && warning(`${counted(count, "run")} ${what}.`, text);
+  const pictures = sweep.figures.map(({ title, png }) =>
+    html(
+      "figure.card",
+      html("figcaption", html("h3", title)),
+      html("img", { src: `data:image/png;base64,${png}`, alt: title }),
+    ),
+  );
   return [
     masthead("sweep", sweep.name, facts),
     caution(sweep.pending, "still to do", "The sweep is not complete."),
     caution(sweep.failed, "failed", html("a", { href: "#failures" }, "See the errors.")),
     caution(sweep.unfinished, "ended early", "See the status column of results.csv."),
-    caution(sweep.fell_behind, "failed the fidelity check",
-      "Do not rely on those figures; see the fidelity.ok column of results.csv."),
+    caution(
+      sweep.fell_behind,
+      "failed the fidelity check",
+      "Do not rely on those figures; see the fidelity.ok column of results.csv.",
+    ),
     pictures.length > 0 && section("figures", "Figures", null, html("div.pair", pictures)),
     meansSection(sweep),
     sweep.failures.length > 0 && failuresSection(sweep),

@@ -1,8 +1,8 @@
 // Delivery, delay and overhead over time, for one run or for several.
 
 const MARK_LABELS = { attack: "attack", detection: "detection", wrong: "false alarm" };
-const WARM_UP_SHADE = "#64748b2e", ATTACK_SHADE = `${RED}0e`;
-const MOST_CONTROL_KINDS = 4;
+const WARM_UP_SHADE = "#64748b30",
+  ATTACK_SHADE = "#ee9aa2";
 
 function controlTotals({ control, delivery }) {
   return delivery.map((_, bin) => sum(Object.values(control).map((rates) => rates[bin])));
@@ -10,7 +10,13 @@ function controlTotals({ control, delivery }) {
 
 function bandsOf(run) {
   const warmUp = Math.min(run.summary.warmup_s ?? 0, run.end);
-  const attack = ([start, stop]) => ({ start, stop, colour: ATTACK_SHADE, label: "attack" });
+  const attack = ([start, stop]) => ({
+    start,
+    stop,
+    colour: ATTACK_SHADE,
+    label: "attack",
+    ribbon: true,
+  });
   return [
     ...attackPeriods(run).map(attack),
     ...(warmUp > 0 ? [{ start: 0, stop: warmUp, colour: WARM_UP_SHADE, label: "warm-up" }] : []),
@@ -20,26 +26,48 @@ function bandsOf(run) {
 function marksOf(run) {
   return momentsOf(run)
     .filter(({ kind }) => kind in MARK_LABELS)
-    .map((moment) => (
-      { ...moment, label: MARK_LABELS[moment.kind], dashed: moment.kind !== "attack" }));
+    .map((moment) => ({
+      ...moment,
+      label: MARK_LABELS[moment.kind],
+      dashed: moment.kind !== "attack",
+    }));
 }
 
 function timeCharts({ delivery, delay, overhead }, shared) {
+  const heights = (lines) =>
+    lines.flatMap(({ values, below }) =>
+      values.map((value, bin) => (below ? below[bin] + value : value)),
+    );
   const shade = (label, colour, text) =>
     shared.bands.some((band) => band.label === label) && keyed(colour, text);
   return html(
     "div.card",
     timeChart({
-      ...shared, title: "Delivery", note: "of the packets sent at that time", lines: delivery,
-      top: 1, format: percent, tick: (share) => `${100 * share}%`,
+      ...shared,
+      title: "Delivery",
+      note: "of the packets sent at that time",
+      lines: delivery,
+      scale: SHARE_SCALE,
+      format: percent,
     }),
-    timeChart({ ...shared, title: "Delay", note: "ms", lines: delay, format: milliseconds }),
     timeChart({
-      ...shared, title: "Overhead", note: "control messages a second", lines: overhead,
+      ...shared,
+      title: "Delay",
+      note: "ms",
+      lines: delay,
+      scale: fittingScale(heights(delay)),
+      format: milliseconds,
+    }),
+    timeChart({
+      ...shared,
+      title: "Overhead",
+      note: "control messages a second",
+      lines: overhead,
+      scale: linearScale(heights(overhead)),
       format: rounded,
     }),
     legend(
-      shade("attack", `${RED}30`, "An attack is under way"),
+      shade("attack", ATTACK_SHADE, "An attack is under way"),
       shade("warm-up", "#64748b55", "Warm-up, which the figures leave out"),
     ),
   );
@@ -47,44 +75,67 @@ function timeCharts({ delivery, delay, overhead }, shared) {
 
 function runTimeline(run, onPick) {
   const { series } = run;
-  const line = (name, colour, values, more) => ({ name, colour, values, edges: series.edges, ...more });
-  const kinds = Object.entries(series.control)
+  const { edges } = series;
+  const line = (name, colour, values, more) => ({ name, colour, values, edges, ...more });
+  let stacked = series.delivery.map(() => 0);
+  const overhead = Object.entries(series.control)
     .sort((first, second) => sum(second[1]) - sum(first[1]))
-    .slice(0, MOST_CONTROL_KINDS);
-  const charts = timeCharts({
-    delivery: [line("Delivered", GREEN, series.delivery, { fill: true })],
-    delay: [
-      line("95th percentile", "#8fb0f5", series.p95_ms, { minor: true }),
-      line("Median", BLUE, series.median_ms, { fill: true }),
-    ],
-    overhead: [
-      line("All", "#475569", controlTotals(series), { fill: true }),
-      ...kinds.map(([kind, rates], place) => line(kind, colourAt(place), rates, { minor: true })),
-    ],
-  }, { bands: bandsOf(run), marks: marksOf(run), end: run.end, onPick });
-  return section("timeline", "Over time", "Click a chart to see that moment in the replay.", charts);
+    .map(([kind, rates], place) => {
+      const below = stacked;
+      stacked = below.map((rate, bin) => rate + rates[bin]);
+      return line(kind, `${colourAt(place)}b8`, rates, { below });
+    });
+  const charts = timeCharts(
+    {
+      delivery: [line("Delivered", GREEN, series.delivery, { fill: true })],
+      delay: [
+        line("95th percentile", "#8fb0f5", series.p95_ms, { minor: true }),
+        line("Median", BLUE, series.median_ms, { fill: true }),
+      ],
+      overhead,
+    },
+    { bands: bandsOf(run), marks: marksOf(run), end: run.end, onPick },
+  );
+  return section(
+    "timeline",
+    "Over time",
+    "Click a chart to see that moment in the replay.",
+    charts,
+  );
 }
 
 function comparedTimeline(runs) {
-  const lines = (valuesOf) => runs.map((run, place) => (
-    { name: run.label, colour: colourAt(place), edges: run.series.edges, values: valuesOf(run.series) }
-  ));
+  const lines = (valuesOf) =>
+    runs.map((run, place) => ({
+      name: run.label,
+      colour: colourAt(place),
+      edges: run.series.edges,
+      values: valuesOf(run.series),
+    }));
   const bands = grouped(runs.flatMap(bandsOf), (band) => band.label + band.start.toFixed(1));
-  const marks = runs.flatMap((run, place) => ["attack", "detection"].flatMap((kind) => {
-    const first = marksOf(run).find((mark) => mark.kind === kind);
-    const colour = kind === "attack" ? RED : colourAt(place);
-    return first ? [{ ...first, colour, text: `${run.label}: ${first.text}` }] : [];
-  }));
-  const charts = timeCharts({
-    delivery: lines((series) => series.delivery),
-    delay: lines((series) => series.median_ms),
-    overhead: lines(controlTotals),
-  }, {
-    bands: [...bands.values()].map((alike) => (
-      { ...alike[0], stop: greatest(alike.map((band) => band.stop)) })),
-    marks: marks.sort((first, second) => first.time - second.time),
-    end: greatest(runs.map((run) => run.end)),
-  });
-  const note = "Delay is the median. A dashed line is a run's first detection, in that run's colour.";
+  const marks = runs.flatMap((run, place) =>
+    ["attack", "detection"].flatMap((kind) => {
+      const first = marksOf(run).find((mark) => mark.kind === kind);
+      const colour = kind === "attack" ? RED : colourAt(place);
+      return first ? [{ ...first, colour, text: `${run.label}: ${first.text}` }] : [];
+    }),
+  );
+  const charts = timeCharts(
+    {
+      delivery: lines((series) => series.delivery),
+      delay: lines((series) => series.median_ms),
+      overhead: lines(controlTotals),
+    },
+    {
+      bands: [...bands.values()].map((alike) => ({
+        ...alike[0],
+        stop: greatest(alike.map((band) => band.stop)),
+      })),
+      marks: marks.sort((first, second) => first.time - second.time),
+      end: greatest(runs.map((run) => run.end)),
+    },
+  );
+  const note =
+    "Delay is the median. A dashed line is a run's first detection, in that run's colour.";
   return section("compared-timeline", "Over time", note, charts);
 }

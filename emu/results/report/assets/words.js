@@ -1,7 +1,12 @@
 // The report's vocabulary: numbers, names and colours.
 
-const INK = "#17212f", MUTED = "#5b6778", FAINT = "#d3dae4";
-const RED = "#d92d3f", AMBER = "#c77700", GREEN = "#12926b", BLUE = "#2563eb";
+const INK = "#17212f",
+  MUTED = "#5b6778",
+  FAINT = "#d3dae4";
+const RED = "#d92d3f",
+  AMBER = "#c77700",
+  GREEN = "#12926b",
+  BLUE = "#2563eb";
 // No red or amber, which stand for attackers and accusations.
 const PALETTE = [BLUE, GREEN, "#8b5cf6", "#0aa5c9", "#c744b4", "#6c9a12", "#3f3f9e", "#8a6247"];
 const colourAt = (index) => PALETTE[index % PALETTE.length];
@@ -15,7 +20,7 @@ const CAUSES = new Map([
   ["node_down", ["#475569", "Node down", "The node was switched off."]],
   ["awaiting_route", ["#3f3f9e", "Awaiting route", "It was still buffered when the run ended."]],
   ["link_loss", ["#6c9a12", "Link loss", "The radio lost the frame that this node sent."]],
-  ["queue_full", ["#e08a1e", "Queue full", "The radio's queue had no room."]],
+  ["queue_full", ["#0f766e", "Queue full", "The radio's queue had no room."]],
   ["link_loss_or_queue", ["#8a6247", "Link loss or queue", "netem dropped it, for either reason."]],
   ["unaccounted", ["#94a0b1", "Unaccounted", "No node saw its end; it may have been under way."]],
 ]);
@@ -27,17 +32,20 @@ function causeOf(key) {
 
 const causeLabel = (key) => keyed(causeOf(key).colour, causeOf(key).name);
 
-const defined = (format) => (value) => (value === null || value === undefined ? "–" : format(value));
+const defined = (format) => (value) =>
+  value === null || value === undefined ? "–" : format(value);
 const decimal = (value, places) =>
   value.toLocaleString("en", { minimumFractionDigits: places, maximumFractionDigits: places });
 const whole = defined((value) => decimal(value, 0));
 const rounded = defined((value) =>
-  decimal(value, Math.abs(value) >= 100 || !value ? 0 : Math.abs(value) >= 10 ? 1 : 2));
+  decimal(value, Math.abs(value) >= 100 || !value ? 0 : Math.abs(value) >= 10 ? 1 : 2),
+);
 const percent = defined((share) => `${decimal(100 * share, 1)}%`);
 const milliseconds = defined((value) => `${rounded(value)} ms`);
 const seconds = defined((value) => `${Number(value.toFixed(1))}\u00a0s`);
 const instant = (value) => `${value.toFixed(3)}\u00a0s`;
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+const afterWarmUp = (run) => (run.summary.warmup_s > 0 ? " after the warm-up" : "");
 
 function listed(names, most = 4) {
   const rest = names.length > most ? [`${names.length - most + 1} more`] : [];
@@ -45,7 +53,8 @@ function listed(names, most = 4) {
 }
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
-const greatest = (values, floor = 0) => values.reduce((most, v) => Math.max(most, v ?? most), floor);
+const greatest = (values, floor = 0) =>
+  values.reduce((most, v) => Math.max(most, v ?? most), floor);
 const distinct = (values) => [...new Set(values)];
 
 // The smallest of 1, 2, 5, 10, 20... that is not below `least`.
