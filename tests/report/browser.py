@@ -1,6 +1,5 @@
 """Drives headless Chromium over its DevTools pipe, so that the tests need no driver."""
 
-import base64
 import itertools
 import json
 import os
@@ -75,15 +74,9 @@ class Browser:
         change = f"element.value = {json.dumps(value)}, element.dispatchEvent(new Event({kind}))"
         assert self.on(selector, f"({change})")
 
-    def point_at(self, x, y):
-        self._call("Input.dispatchMouseEvent", type="mouseMoved", x=x, y=y)
-
-    def screenshot(self, top, height):
-        clip = {"x": 0, "y": top, "width": self.evaluate("innerWidth"), "height": height}
-        shot = self._call(
-            "Page.captureScreenshot", clip=clip | {"scale": 1}, captureBeyondViewport=True
-        )
-        return base64.b64decode(shot["data"])
+    def mouse(self, action, x, y):
+        button = {} if action == "mouseMoved" else {"button": "left", "clickCount": 1}
+        self._call("Input.dispatchMouseEvent", type=action, x=x, y=y, **button)
 
     def complaints(self):
         """All that the console has shown since the page was opened."""
