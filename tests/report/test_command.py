@@ -40,7 +40,7 @@ def test_it_replaces_nothing_else(refusal, run, write):
     for out in (notes, run / "report.html", run / "summary.json", run, "/"):
         assert "is not a report; choose another" in refusal(run, "--out", out)
     assert notes.read_text().endswith("mine")
-    assert "cannot write the report there" in refusal(run, "--out", run / "no" / "page.html")
+    assert "cannot write the report there" in refusal(run, "--out", notes / "page.html")
 
 
 def test_under_sudo_the_page_is_the_users_and_no_link_is_read(cli, refusal, run, defended, sudo):

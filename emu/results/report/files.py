@@ -1,15 +1,14 @@
 """Reads a folder's files and writes the page, without lending root's rights to anyone."""
 
 import os
-import secrets
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from emu.errors import error_at
-from emu.results.folder import _owner
+from emu.results.ownership import _owner, open_folder, replace_file
 from emu.results.report.page import SIGNATURE
 
 RESTORE = "restore the file, or run the scenario again"
@@ -51,12 +50,12 @@ def text_of(path: Path) -> str:
 def write_page(path: Path, page: bytes) -> None:
     """All or nothing. It replaces an earlier report, and nothing else."""
     try:
-        folder = os.open(path.parent, os.O_RDONLY | os.O_DIRECTORY)
+        folder = open_folder(path.parent)
         try:
             if _holds_something_else(folder, path.name or "."):
                 problem = "it exists and is not a report; choose another file with --out"
                 raise error_at(path, None, problem)
-            _replace(folder, path.name, page)
+            replace_file(folder, path.name, page)
         finally:
             os.close(folder)
     except OSError as error:
@@ -73,18 +72,3 @@ def _holds_something_else(folder: int, name: str) -> bool:
     flags = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK
     with os.fdopen(os.open(name, flags, dir_fd=folder), "rb") as file:
         return file.read(len(SIGNATURE)) != SIGNATURE
-
-
-def _replace(folder: int, name: str, page: bytes) -> None:
-    draft = f".report-{secrets.token_hex(8)}"
-    descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666, dir_fd=folder)
-    try:
-        with os.fdopen(descriptor, "wb") as file:
-            if owner := _owner():
-                with suppress(PermissionError):  # a file system without owners
-                    os.fchown(descriptor, *owner)
-            file.write(page)
-        os.replace(draft, name, src_dir_fd=folder, dst_dir_fd=folder)
-    finally:
-        with suppress(OSError):
-            os.unlink(draft, dir_fd=folder)
