@@ -2,9 +2,10 @@
 
 import fcntl
 import os
+import socket
 import struct
 
-from pyroute2 import IPRoute
+from daemon.linux import netlink
 
 RADIO = "wlan0"
 TUN = "aodv0"
@@ -12,6 +13,9 @@ TUN = "aodv0"
 LAB_ALIAS = "emu lab node"
 
 _IFF_UP = 1
+_NEW_LINK, _GET_LINK = 16, 18
+_LINK = struct.Struct("4xiII")  # index, flags, and which of them to change
+_NAME, _QUEUE_LENGTH, _LINK_INFO, _ALIAS, _KIND = 3, 13, 18, 20, 1
 _TUNSETIFF = 0x400454CA
 _IFF_TUN_NO_PI = 0x1001
 
@@ -22,19 +26,26 @@ class OutsideLabError(RuntimeError):
 
 def require_lab_namespace() -> None:
     """Daemons, attackers above all, open sockets only where the lab's veth is the one way out."""
-    with IPRoute() as netlink:
-        links = [link for link in netlink.link("dump") if link.get("flags") & _IFF_UP]
-    outward = {
-        (link.get("ifname"), link.get(("linkinfo", "kind")), link.get("ifalias"))
-        for link in links
-        if link.get("ifname") not in ("lo", TUN)
-    }
+    outward = set()
+    for link in netlink.dump(_GET_LINK, bytes(_LINK.size)):
+        found = netlink.attributes(link[_LINK.size :])
+        texts = (
+            found[_NAME],
+            netlink.attributes(found.get(_LINK_INFO, b"")).get(_KIND),
+            found.get(_ALIAS),
+        )
+        name, kind, alias = (os.fsdecode(text or b"").rstrip("\0") for text in texts)
+        if _LINK.unpack_from(link)[1] & _IFF_UP and name not in ("lo", TUN):
+            outward.add((name, kind, alias))
     if outward != {(RADIO, "veth", LAB_ALIAS)}:
         raise OutsideLabError("refusing to send: this is not the namespace of a lab's node")
 
 
 def open_tun() -> int:
-    """Create the TUN device. It lasts as long as the descriptor."""
+    """Create the TUN device and bring it up. It lasts as long as the descriptor."""
     descriptor = os.open("/dev/net/tun", os.O_RDWR | os.O_NONBLOCK)
     fcntl.ioctl(descriptor, _TUNSETIFF, struct.pack("16sH22x", TUN.encode(), _IFF_TUN_NO_PI))
+    body = _LINK.pack(socket.if_nametoindex(TUN), _IFF_UP, _IFF_UP)
+    body += netlink.attribute(_QUEUE_LENGTH, struct.pack("I", 4096))
+    netlink.perform([netlink.message(_NEW_LINK, netlink.REQUEST | netlink.ACK, body)])
     return descriptor

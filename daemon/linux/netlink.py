@@ -1,10 +1,14 @@
-"""Netlink framing, for the few messages that are too frequent to go through pyroute2."""
+"""Netlink framing, for what a node sends itself. pyroute2 would take it several times as long,
+and have each node copy megabytes that it otherwise shares."""
 
+import os
+import socket
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 REQUEST, ACK, REPLACE, CREATE = 0x1, 0x4, 0x100, 0x400
-ERROR = 2
+DUMP = 0x300
+ERROR, DONE = 2, 3
 
 _HEADER = struct.Struct("IHH8x")
 _ATTRIBUTE = struct.Struct("HH")
@@ -30,6 +34,30 @@ def attributes(data: bytes) -> dict[int, bytes]:
 def error_number(body: bytes) -> int:
     """The errno in an ERROR message; 0 acknowledges."""
     return -int(struct.unpack_from("i", body)[0])
+
+
+def route_socket() -> socket.socket:
+    return socket.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE)
+
+
+def perform(requests: Iterable[bytes]) -> None:
+    """Each must ask for an acknowledgement."""
+    with route_socket() as sock:
+        for request in requests:
+            sock.send(request)
+            for _, answer in messages(sock.recv(4096)):
+                if number := error_number(answer):
+                    raise OSError(number, f"netlink: {os.strerror(number)}")
+
+
+def dump(kind: int, body: bytes) -> Iterator[bytes]:
+    with route_socket() as sock:
+        sock.send(message(kind, REQUEST | DUMP, body))
+        while True:
+            for found, answer in messages(sock.recv(32768)):
+                if found in (DONE, ERROR):
+                    return
+                yield answer
 
 
 def _records(data: bytes, header: struct.Struct) -> Iterator[tuple[int, bytes]]:

@@ -1,30 +1,24 @@
-"""The daemon's entries in the kernel's routing, rule and neighbour tables.
-
-A flood changes a route in every node, so these messages are packed here: pyroute2 needs many
-times as long for each.
-"""
+"""The daemon's entries in the kernel's routing, rule and neighbour tables."""
 
 import errno
 import os
 import socket
 import struct
 
-from pyroute2 import IPRoute
-
 from daemon.linux import netlink
 from daemon.linux.interfaces import RADIO, TUN
-from daemon.wire.addresses import NETWORK, PREFIX_LENGTH, Address, dotted, mac_of, packed
+from daemon.wire.addresses import NETWORK, PREFIX_LENGTH, Address, mac_of, packed
 
 PROTOCOL = 77  # `ip route show proto 77` lists the daemon's routes
 
 _NEW_ROUTE, _DELETE_ROUTE, _NEW_NEIGHBOUR, _NEW_RULE, _DELETE_RULE = 24, 25, 28, 32, 33
 _MAIN_TABLE, _DIVERT_TABLE = 254, 77
 _SCOPE_UNIVERSE, _SCOPE_LINK, _SCOPE_ANY = 0, 253, 255
-_RTA_DST, _RTA_OIF, _RTA_GATEWAY = 1, 4, 5
+_RTA_DST, _RTA_OIF, _RTA_GATEWAY, _RTA_PREFSRC = 1, 4, 5, 7
 _NDA_DST, _NDA_LLADDR = 1, 2
 _FRA_IIFNAME = 3
 _UNICAST = _TO_TABLE = 1
-_ONLINK = 4
+_ONLINK = _STATIC = 4
 _PERMANENT = 0x80
 _ROUTE = _RULE = struct.Struct("BBBBBBBBI")
 _NEIGHBOUR = struct.Struct("BxxxiHxx")
@@ -32,22 +26,22 @@ _NEIGHBOUR = struct.Struct("BxxxiHxx")
 _HARMLESS = frozenset({0, errno.ESRCH, errno.ENOENT, errno.ENETDOWN})
 
 
-def route_the_rest_to_tun(address: Address) -> None:
-    """Packets for a node without a route of its own then reach the daemon."""
-    tun = socket.if_nametoindex(TUN)
-    network = f"{dotted(NETWORK)}/{PREFIX_LENGTH}"
-    with IPRoute() as routes:
-        routes.link("set", index=tun, state="up", txqlen=4096)
-        for table in (_MAIN_TABLE, _DIVERT_TABLE):
-            routes.route("add", dst=network, oif=tun, prefsrc=dotted(address), table=table)
-
-
 class KernelRoutes:
     def __init__(self) -> None:
-        self._socket = socket.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE)
+        self._socket = netlink.route_socket()
         self._radio = socket.if_nametoindex(RADIO)
         self._via_radio = netlink.attribute(_RTA_OIF, struct.pack("i", self._radio))
         self._neighbours: set[Address] = set()
+
+    def route_the_rest_to_tun(self, address: Address) -> None:
+        """Packets for a node without a route of its own then reach the daemon."""
+        where = netlink.attribute(_RTA_DST, packed(NETWORK))
+        where += netlink.attribute(_RTA_OIF, struct.pack("i", socket.if_nametoindex(TUN)))
+        where += netlink.attribute(_RTA_PREFSRC, packed(address))
+        for table in (_MAIN_TABLE, _DIVERT_TABLE):
+            kind = _STATIC, _SCOPE_LINK, _UNICAST
+            head = _ROUTE.pack(socket.AF_INET, PREFIX_LENGTH, 0, 0, table, *kind, 0)
+            self._request(_NEW_ROUTE, netlink.CREATE, head + where)
 
     def set(self, destination: Address, next_hop: Address) -> None:
         self._introduce(next_hop)

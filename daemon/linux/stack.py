@@ -9,7 +9,7 @@ from daemon.host import Clock, Drop, Journal
 from daemon.linux import sockets
 from daemon.linux.control import ControlPort
 from daemon.linux.interfaces import open_tun, require_lab_namespace
-from daemon.linux.routes import KernelRoutes, route_the_rest_to_tun
+from daemon.linux.routes import KernelRoutes
 from daemon.linux.tap import DataTap
 from daemon.node import Daemon
 from daemon.wire import ipv4
@@ -22,13 +22,12 @@ class LinuxStack:
     def __init__(
         self, address: Address, clock: Clock, journal: Journal, copies_can_wait: bool = False
     ) -> None:
-        """Call it before the event loop runs: pyroute2's blocking calls use their own."""
         require_lab_namespace()
         self._address = address
         self._journal = journal
         self._tun = open_tun()
-        route_the_rest_to_tun(address)
         self._routes = KernelRoutes()
+        self._routes.route_the_rest_to_tun(address)
         self._tap = DataTap(address, clock, self._on_data)
         self._raw = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_RAW)
         self._control = ControlPort(address, clock, copies_can_wait)

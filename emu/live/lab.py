@@ -37,7 +37,8 @@ class Lab:
             with syscalls.returning_to("net"):
                 syscalls.enter(hub)
                 wiring.configure_hub()
-            _ = scenario.keys  # issued once, not in every node
+            _ = scenario.keys, scenario.plugin_files  # worked out once, not in every node
+            self._wiring = wiring.wiring_requests(len(scenario.nodes), hub)
             with self.processes.starting():
                 self.nodes = [self._start_node(node, hub) for node in scenario.nodes]
                 self.radio = self._start_radio(carrier, hub)
@@ -60,7 +61,8 @@ class Lab:
     def _start_node(self, node: Node, hub: int) -> Child:
         namespace, (ours, theirs) = self._new_namespace(), self._new_channel()
         with theirs.socket:
-            main = partial(run_node, self._scenario, node, theirs, namespace, hub, self._offload)
+            wire = partial(wiring.wire_node, self._wiring[node.index], offload=self._offload)
+            main = partial(run_node, self._scenario, node, theirs, namespace, hub, wire)
             pid = self.processes.fork(f"emu {node.name}", main, [theirs.fileno(), namespace, hub])
         return Child(pid, ours, namespace)
 

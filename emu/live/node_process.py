@@ -3,6 +3,7 @@
 import asyncio
 import os
 import time
+from collections.abc import Callable
 from typing import Any
 
 import uvloop
@@ -28,11 +29,16 @@ _REPORTS_PER_SECOND = 50  # from all nodes together
 
 
 def run_node(
-    scenario: Scenario, node: Node, channel: Channel, namespace: int, hub: int, offload: bool
+    scenario: Scenario,
+    node: Node,
+    channel: Channel,
+    namespace: int,
+    hub: int,
+    wire: Callable[[], None],
 ) -> None:
     with channel.reporting_failure(), blaming(scenario.plugin_files):
         syscalls.enter(namespace)
-        wiring.wire_node(node.index, hub, offload=offload)
+        wire()
         os.close(hub)
         process = _NodeProcess(scenario, node, channel)
         syscalls.wait_for_turns()

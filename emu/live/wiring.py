@@ -7,10 +7,12 @@ import socket
 import struct
 import time
 from collections.abc import Mapping
-from pathlib import Path
+from contextlib import suppress
+from typing import Any
 
-from pyroute2 import IPRoute
+from pyroute2 import IPBatch
 
+from daemon.linux import netlink
 from daemon.linux.interfaces import LAB_ALIAS, RADIO
 from daemon.wire.addresses import dotted, mac_of
 from daemon.wire.ipv4 import DEFAULT_TTL
@@ -18,6 +20,7 @@ from emu.addressing import address_of
 
 # Unlike any port's index, or the kernel may take a second to notice that the link is up.
 _RADIO_INDEX = 2000
+_LOOPBACK_INDEX = 1
 _GET_FLAGS, _ETHTOOL = 0x8913, 0x8946
 _SET_TRANSMIT_CHECKSUM = 0x17
 _RUNNING = 0x40
@@ -52,28 +55,48 @@ def port_index(node: int) -> int:
 
 def _configure(settings: Mapping[str, int]) -> None:
     for name, value in settings.items():
-        path = Path("/proc/sys/net", name)
-        if path.exists():  # IPv6 and the bridge's filter are modules
-            path.write_text(str(value))
+        with suppress(FileNotFoundError):  # IPv6 and the bridge's filter are modules
+            setting = os.open(f"/proc/sys/net/{name}", os.O_WRONLY)
+            os.write(setting, b"%d" % value)
+            os.close(setting)
 
 
 def configure_hub() -> None:
     _configure(_NO_IPV6 | _HUB_SETTINGS)
 
 
-def wire_node(node: int, hub: int, *, offload: bool) -> None:
-    """Make the node's veth, with its other end in the namespace `hub`."""
+def wiring_requests(node_count: int, hub: int) -> list[list[bytes]]:
+    """For each node, the netlink messages that make its veth, with the other end in the
+    namespace `hub`. They are compiled before the forks, so that no node runs pyroute2."""
+    batch, radio = IPBatch(), _RADIO_INDEX
+
+    def compiled(request: Any, *arguments: str, **options: object) -> bytes:
+        batch.reset()
+        request(*arguments, **options)
+        return bytes(batch.batch)
+
+    common = [
+        compiled(batch.link, "set", index=_LOOPBACK_INDEX, state="up"),
+        compiled(batch.link, "set", index=radio, ifalias=LAB_ALIAS, state="up"),
+        compiled(batch.route, "add", dst="255.255.255.255/32", oif=radio, scope="link"),
+        compiled(batch.route, "add", dst="224.0.0.0/4", oif=radio, scope="link"),
+    ]
+    requests = []
+    for node in range(node_count):
+        address, port = address_of(node), {"ifname": port_name(node), "net_ns_fd": hub}
+        veth = {"ifname": RADIO, "kind": "veth", "address": mac_of(address).hex(":"), "peer": port}
+        own = [
+            compiled(batch.link, "add", index=radio, **veth),
+            compiled(batch.addr, "add", index=radio, address=dotted(address), prefixlen=32),
+        ]
+        requests.append(own + common)
+    batch.close()
+    return requests
+
+
+def wire_node(requests: list[bytes], *, offload: bool) -> None:
     _configure(_NO_IPV6 | _NODE_SETTINGS)
-    address, radio = address_of(node), _RADIO_INDEX
-    mac = mac_of(address).hex(":")
-    port = {"ifname": port_name(node), "net_ns_fd": hub}
-    with IPRoute() as netlink:
-        netlink.link("set", index=socket.if_nametoindex("lo"), state="up")
-        netlink.link("add", ifname=RADIO, index=radio, kind="veth", address=mac, peer=port)
-        netlink.link("set", index=radio, ifalias=LAB_ALIAS, state="up")
-        netlink.addr("add", index=radio, address=dotted(address), prefixlen=32)
-        for one_hop in ("255.255.255.255/32", "224.0.0.0/4"):
-            netlink.route("add", dst=one_hop, oif=radio, scope="link")
+    netlink.perform(requests)
     if not offload:
         request = ctypes.create_string_buffer(struct.pack("II", _SET_TRANSMIT_CHECKSUM, 0))
         _ask_interface(_ETHTOOL, struct.pack("16sP16x", RADIO.encode(), ctypes.addressof(request)))

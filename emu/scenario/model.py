@@ -78,7 +78,7 @@ class Scenario:
         public = {address: pair[0] for address, pair in pairs.items()}
         return {address: Keys(pair[1], public) for address, pair in pairs.items()}
 
-    @property
+    @cached_property
     def plugin_files(self) -> set[Path]:
         defences = (plan for node in self.nodes if node.routing for plan in node.routing.defences)
         attacks = (plan for node in self.nodes for plan in node.attacks)

@@ -47,7 +47,7 @@ def test_a_lab_works_on_a_docker_like_host_and_leaves_its_things_alone(lab, carr
         ip netns add a && ip link add wlan0 type veth peer p0 && ip link add air type bridge
         (exec -a 'emu a' sleep 60) >/dev/null 2>&1 & bystander=$!
         trap 'kill $bystander' EXIT
-        state() {{ ip netns; ip link; ip route; nft list ruleset; kill -0 $bystander && echo alive; }}
+        state() {{ ip netns; ip link; ip route; nft list ruleset; kill -0 $bystander; echo $?; }}
         before=$(state)
         emu up {running.file} --out {running.out} --json
         emu up {running.file} --out {running.out}-2 --detach && emu down >&2 && emu down
