@@ -38,7 +38,7 @@ class Daemon:
         self._plans = attacks
         self._uptime = _Uptime(host.clock)
         self._running: list[AttackPlan] = []
-        self._booted_before = False
+        self._booted_before, self._last_sequence = False, 0
         self._second, self._hops = 0, set[tuple[Address, Address, Address]]()
 
     def power_on(self) -> None:
@@ -49,6 +49,8 @@ class Daemon:
         self.router = protocol(replace(self.host, clock=clock), self._routing.parameters)
         if self._booted_before:
             self.router.wait_after_reboot()
+            if not self._routing.parameters.update_requests:  # no relay could remind it
+                self.router.sequence = self._last_sequence
         self._booted_before = True
         defences = self._routing.defences if is_insider(self._plans) else ()
         for place, defence in enumerate(sorted(defences, key=lambda plan: plan.kind.layer)):
@@ -66,6 +68,7 @@ class Daemon:
             for plan in self._running:
                 self.host.journal.record("attack_stop", type=plan.type)
             self._running.clear()
+            self._last_sequence = self.router.sequence
             self.router.shut_down(cause)
             self.router = None
 

@@ -12,6 +12,7 @@ from daemon.wire.messages import Message
 
 class Defence(Plugin[OptionsT]):
     protocols: ClassVar[tuple[str, ...]] = ("aodv", "aomdv")
+    vets_senders = True
     needs_keys: ClassVar[bool] = False
     layer: ClassVar[int] = 2  # lower is nearer to the radio; signatures are at 1
 

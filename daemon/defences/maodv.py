@@ -53,7 +53,8 @@ class Maodv(Defence[MaodvOptions]):
     @classmethod
     def requirements(cls, options: MaodvOptions) -> Mapping[str, object]:
         # A fooled relay would hand the forged number on to the destination, which would adopt it.
-        return {} if options.literal else {"update_requests": False}
+        # Without their help, the destination must raise its number itself.
+        return {} if options.literal else {"update_requests": False, "fresh_replies": True}
 
     def start(self) -> None:
         patience = self.router.parameters.path_discovery_time

@@ -29,6 +29,7 @@ class Originator:
 
 class RateFilter(Defence[RateFilterOptions]):
     Options = RateFilterOptions
+    vets_senders = False
 
     def start(self) -> None:
         self.originators: Recent[Originator] = Recent(self.clock)

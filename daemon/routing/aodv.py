@@ -59,6 +59,8 @@ class Aodv(Router):
 
     def _offer_reverse_path(self, request: Rreq, sender: Address, expires: float) -> None:
         sequence, hops = request.originator_sequence, request.hop_count + 1
+        if existing := self.table.active(request.originator):
+            expires = max(expires, existing.expires)
         self.table.offer(request.originator, sequence, sender, hops, expires)
 
     def _one_hop_on(self, request: Rreq, reverse: Route) -> Rreq:
@@ -126,7 +128,10 @@ class Aodv(Router):
         reverse.add_precursor(route.next_hop)
         if next_hop := self.table.active(route.next_hop):
             next_hop.add_precursor(reverse.next_hop)
-        self.send_reply(reply._replace(hop_count=route.hops), reverse)
+        prefix = (
+            reply.prefix_size if reply.extensions else 0
+        )  # we route no subnet; it may be signed
+        self.send_reply(reply._replace(hop_count=route.hops, prefix_size=prefix), reverse)
 
     def send_reply(self, reply: Rrep, towards: Route, next_hop: Address | None = None) -> None:
         parameters, next_hop = self.parameters, next_hop or towards.next_hop

@@ -21,7 +21,6 @@ class Discovery:
     broken_hops: int | None = None
     requests: int = 0
     wide_requests: int = 0
-    wide_retries: int = 0
     timer: Timer | None = None
 
 
@@ -108,8 +107,10 @@ class Discoveries:
         discovery.ttl += parameters.ttl_increment
         if discovery.ttl > parameters.ttl_threshold or discovery.ttl >= parameters.net_diameter:
             discovery.ttl = parameters.net_diameter
-            discovery.wide_retries += 1
-        if discovery.broken_hops is None and discovery.wide_retries <= parameters.rreq_retries:
+        is_ring = discovery.ttl < parameters.net_diameter
+        if discovery.broken_hops is None and (
+            is_ring or discovery.wide_requests < parameters.rreq_retries
+        ):
             self._request(discovery)
         else:
             self.finish(discovery.destination, "failed")

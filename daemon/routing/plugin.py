@@ -47,6 +47,7 @@ class Plugin(Generic[OptionsT]):
 
     Options: ClassVar[type[Any]] = NoOptions
     acts_on_copies: ClassVar[bool] = False  # set it to see every copy of a request in `on_receive`
+    vets_senders: ClassVar[bool] = False  # a copy that it has not seen then makes no route
 
     def __init__(self, router: "Router", options: OptionsT) -> None:
         self.router = router

@@ -38,6 +38,7 @@ class Router(ABC):
         self.seen_requests = RecentSet(host.clock, parameters.path_discovery_time)
         self.rebooting = False
         self._rreq_id = 0
+        self._trusts_copies = True
         self._buffer = PacketBuffer(parameters.buffer_size, host.journal)
         self._errors = RouteErrors(host, parameters, self.outbox)
         self._liveness = Liveness(host, self._on_link_lost)
@@ -64,7 +65,8 @@ class Router(ABC):
             if is_other_node(sender, self.address) and sender not in self.blacklist:
                 now = self.host.clock.now()
                 self._liveness.heard(sender, now)
-                self.note_neighbour(sender, now)
+                if self._trusts_copies:
+                    self.note_neighbour(sender, now)
             return
         try:
             message = codec.decode(payload)
@@ -87,6 +89,8 @@ class Router(ABC):
     def _process(self, message: Message, sender: Address, ttl: int) -> None:
         now = self.host.clock.now()
         self._liveness.heard(sender, now)
+        if isinstance(message, Rrep) and message.ack_required:
+            self.outbox.send(RrepAck(), sender)
         match message:
             case Rreq():
                 self.note_neighbour(sender, now)
@@ -94,8 +98,6 @@ class Router(ABC):
             case Rrep() if message.is_hello:
                 self._process_hello(message, sender, now)
             case Rrep():
-                if message.ack_required:
-                    self.outbox.send(RrepAck(), sender)
                 self.resume_reply(message, sender, None)
             case Rerr():
                 self._process_error(message, sender)
@@ -112,6 +114,7 @@ class Router(ABC):
     def plug_in(self, plugin: Plugin[Any], place: int) -> None:
         self.plugins.insert(place, plugin)
         self.acts_on_copies |= plugin.acts_on_copies
+        self._trusts_copies &= not plugin.vets_senders
         plugin.start()
 
     def note_neighbour(self, sender: Address, now: float) -> None:

@@ -140,9 +140,11 @@ class RouteTable:
 
     def _use_path(self, route: Route, next_hop: Address, hops: int, expires: float) -> None:
         was_valid = route.valid
-        if not was_valid or route.next_hop != next_hop:
+        if was_valid and route.next_hop == next_hop:
+            route.keep_until(expires)
+        else:
             self._host.stack.set_route(route.destination, next_hop)
-        route.expires = max(expires, route.expires) if was_valid else expires
+            route.expires = expires
         route.next_hop, route.hops, route.valid = next_hop, hops, True
         route.repairable_until = -math.inf
         self._arm(route)

@@ -104,6 +104,12 @@ def _surprises(scenario: Scenario, top: Fields) -> Iterator[str]:
     """What is valid, but unlikely to be meant."""
     if late := sum(flow.start >= scenario.end for flow in scenario.flows):
         yield top["duration"].remark(f"the run ends before {late} of its flows start")
+    if (routing := scenario.routing) and routing.parameters.hellos:
+        silence = routing.parameters.allowed_hello_loss * routing.parameters.hello_interval
+        if routing.parameters.active_route_timeout <= silence:
+            yield top["routing"].remark(
+                f"RFC 3561 needs an active_route_timeout above {silence:g} s"
+            )
     moves = any(isinstance(change, Move) for _, change in scenario.events)
     if moves and scenario.radio.links is not None:
         yield top["events"].remark("moving does not change explicit links; use cut and restore")

@@ -111,3 +111,17 @@ def test_forged_originators_slip_past_the_filter_unless_requests_are_signed(defe
     air.finish()
     repeated = [s for s in air.sent("rreq") if s.sender == address_of(3) and s.time > 50]
     assert len(repeated) > 90 if passes else not repeated
+
+
+@pytest.mark.parametrize("defence", ["maodv", "eaodv"])
+@pytest.mark.parametrize("reboot", [False, True])
+def test_a_new_source_reaches_a_destination_whose_number_its_neighbour_has_raised(defence, reboot):
+    air = Air(
+        nodes=[*"abnd"],
+        links=[["a", "n"], ["b", "n"], ["n", "d"]],
+        duration=40,
+        routing={"defences": [defence]},
+        traffic=[flow("d", "a", stop=2), flow("a", "d", stop=2), flow("b", "d", start=12)],
+        events=[{"at": 3, "down": "d"}, {"at": 3.5, "up": "d"}] * reboot,
+    )
+    assert air.finish()["flows"][2]["pdr"] > (0.6 if reboot else 0.99)  # d waits until 18.5 s

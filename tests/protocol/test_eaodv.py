@@ -82,3 +82,10 @@ def test_an_error_is_signed_hop_by_hop_and_its_number_is_not_stored():
         68,
         bench.router.host.keys.public[ME],
     )
+
+
+def test_an_unsigned_copy_makes_no_route():
+    bench = eaodv()
+    bench.hear(relayed(signed_by(SOURCE, REQUEST), LEFT), LEFT)
+    bench.hear(REQUEST, SOURCE)
+    assert bench.routes[SOURCE] == LEFT

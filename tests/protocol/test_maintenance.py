@@ -148,3 +148,11 @@ def test_a_rebooted_node_stays_out_until_its_neighbours_have_forgotten_it():
     bench.wait(1.1)
     assert bench.sent("rreq")
     assert not bench.diverting
+
+
+def test_a_new_path_has_its_own_lifetime():
+    bench = Bench()
+    bench.hear(reply(lifetime_ms=600_000), RIGHT)
+    bench.hear(reply(destination_sequence=6, lifetime_ms=1000), LEFT)
+    bench.wait(1.1)
+    assert TARGET not in bench.routes

@@ -20,7 +20,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         ("", "the key 'nodes' is missing"),
         ("nodes: [a, b\nseed: 1", ":2: not valid YAML"),
         ("nodes:\n\ta: {}", "indent with spaces"),
-        ("nodes: 3\nradio:\u00a0{range: 5}\nseed: 1", ":2: a no-break space"),
+        ("nodes: 3\nseed:\u00a01\nduration: 5", ":2: a no-break space"),
         ("nodes: 1001", "at most 1000"),
         ("nodes: 3\nradio: {delay: 5}", "a time with its unit"),
         ("nodes: 3\nradio: {loss: 5}", "with its % sign"),

@@ -38,7 +38,8 @@ class Brrp(Defence[BrrpOptions]):
     @classmethod
     def requirements(cls, options: BrrpOptions) -> Mapping[str, object]:
         # Warnings ride on hellos, and a forged short path must not push the others out.
-        return {"hellos": True, "max_extra_hops": 255}
+        # A gratuitous reply answers no discovery, so its entry could close a loop.
+        return {"hellos": True, "max_extra_hops": 255, "gratuitous_rrep": False}
 
     def start(self) -> None:
         options, patience = self.options, self.router.parameters.path_discovery_time

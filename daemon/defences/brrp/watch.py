@@ -17,6 +17,7 @@ from daemon.wire.messages import RepAck, RouteSwitch
 
 _SPEED_OF_LIGHT = 3e8
 _FLOW_MEMORY = 60.0
+_MOST_PREVIOUS_HOPS = 32
 
 
 @dataclass(slots=True)
@@ -54,7 +55,7 @@ class Watch:
     def on_data(self, source: Address, destination: Address, previous_hop: Address | None) -> None:
         key, table = (source, destination), self._router.table
         flow = self._flows.put(key, self._flows.get(key) or _Flow(*key))
-        if previous_hop is not None:
+        if previous_hop is not None and len(flow.owed) < _MOST_PREVIOUS_HOPS:
             if destination == self._router.address and not flow.owed:
                 due = flow.last_ack + self._options.ack_interval
                 self._clock.call_at(due, self._acknowledge, flow)
