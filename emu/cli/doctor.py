@@ -1,6 +1,7 @@
 """`emu doctor`."""
 
 import os
+import shutil
 import sys
 from argparse import Namespace
 
@@ -12,7 +13,7 @@ def run(_: Namespace) -> int:
         raise EmuError("a live lab needs Linux; use a virtual machine")
     if os.geteuid() != 0:
         raise EmuError("a lab needs root, and so does checking for one; run `sudo emu doctor`")
-    from emu.live import features  # Linux only
+    from emu.live import features, prometheus  # Linux only
 
     lacking = []
     for feature in (*features.ESSENTIAL, *features.OPTIONAL):
@@ -21,6 +22,14 @@ def run(_: Namespace) -> int:
         if problem:
             print(f"{'':8} cause: {problem}\n{'':8} fix: {feature.fix}")
             lacking.append(feature)
+    for program, use, fix in (
+        ("prometheus", "`emu up --prometheus`", prometheus.INSTALL),
+        ("wireshark", "`emu capture --wireshark`", "run `sudo apt install wireshark`"),
+    ):
+        found = shutil.which(program)
+        print(f"{'ok' if found else 'optional':8} {program}, for {use}")
+        if not found:
+            print(f"{'':8} to have it: {fix}")
     if any(feature in features.ESSENTIAL for feature in lacking):
         raise EmuError("this host cannot run a lab")
     fallback = features.BRIDGE in lacking or features.NETEM in lacking

@@ -1,9 +1,11 @@
 """Shows a run as it goes: a live panel on a terminal, and plain lines anywhere else."""
 
 import math
+import shlex
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from rich.console import Group
@@ -11,8 +13,10 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 
+from emu.capture import DISSECTOR
 from emu.cli import tables
 from emu.cli.shared import counted, say
+from emu.results.folder import CAPTURE
 
 _LINE_INTERVAL = 5.0  # real seconds
 
@@ -21,6 +25,14 @@ def introduce(status: dict[str, Any]) -> None:
     nodes = counted(len(status["nodes"]), "node")
     say(f"Lab {status['name']} is up: {nodes} on the {status['carrier']} carrier.")
     say(f"Metrics are at {status['metrics']}")
+    if status["prometheus"]:
+        say(f"Prometheus is at {status['prometheus']}")
+
+
+def point_to_capture(out: str) -> None:
+    folder = Path(out)
+    words = ["wireshark", "-X", f"lua_script:{folder / DISSECTOR.name}", str(folder / CAPTURE)]
+    say(f"Read the frames with `{shlex.join(words)}`.")
 
 
 class ProgressView:

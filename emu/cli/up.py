@@ -9,13 +9,14 @@ from contextlib import closing, suppress
 from typing import Any, NoReturn, TextIO
 
 from emu.cli.check import load_with_warnings
-from emu.cli.progress import ProgressView, introduce
+from emu.cli.progress import ProgressView, introduce, point_to_capture
 from emu.cli.shared import print_json, say
 from emu.cli.tables import print_result
 from emu.errors import EmuError, InputError
 from emu.live.processes import detach_from_terminal
 from emu.live.registry import require_root
-from emu.live.session import run_live
+from emu.live.session import View, run_live
+from emu.results.saving import Outcome
 from emu.scenario.model import Scenario
 
 
@@ -25,11 +26,25 @@ def run(arguments: Namespace) -> int:
     if arguments.detach:
         return _detach(scenario, arguments)
     with closing(ProgressView(scenario.duration)) as view:
-        summary, out = run_live(scenario, arguments.out, arguments.metrics_port, view)
+        summary, out = _run_lab(scenario, arguments, view)
     if summary is None:
         raise EmuError("the lab was stopped before it began")
     print_result(summary, out, as_json=arguments.json)
+    if arguments.pcap:
+        point_to_capture(out)
     return 0
+
+
+def _run_lab(scenario: Scenario, arguments: Namespace, view: View) -> Outcome:
+    return run_live(
+        scenario,
+        arguments.out,
+        arguments.metrics_port,
+        view,
+        metrics_address=arguments.metrics_address,
+        prometheus=arguments.prometheus,
+        pcap=arguments.pcap,
+    )
 
 
 class _DetachedView:
@@ -77,7 +92,7 @@ def _detach(scenario: Scenario, arguments: Namespace) -> int:
 def _supervise(scenario: Scenario, arguments: Namespace, view: _DetachedView) -> NoReturn:
     try:
         detach_from_terminal()
-        run_live(scenario, arguments.out, arguments.metrics_port, view)
+        _run_lab(scenario, arguments, view)
     except Exception as error:
         view.tell("bad_input" if isinstance(error, InputError) else "failed", str(error))
     finally:

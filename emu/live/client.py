@@ -57,15 +57,13 @@ def _exchange(
 
 
 def ask(lab: Entry, command: str, **arguments: object) -> Any:
-    with _connect(lab) as connection:
-        return _exchange(lab, connection, {"command": command, **arguments})[0]
+    return ask_for_descriptors(lab, command, **arguments)[0]
 
 
-def namespaces_of(lab: Entry, node: str) -> tuple[str, int, int]:
-    """The node's name, the lab's PID namespace and the node's network namespace."""
+def ask_for_descriptors(lab: Entry, command: str, **arguments: object) -> tuple[Any, list[int]]:
+    """The answer, and the descriptors that came with it, which the caller must close."""
     with _connect(lab) as connection:
-        name, (pids, network) = _exchange(lab, connection, {"command": "enter", "node": node})
-    return name, pids, network
+        return _exchange(lab, connection, {"command": command, **arguments})
 
 
 def bring_down(lab: Entry) -> tuple[dict[str, Any], str] | None:

@@ -1,4 +1,4 @@
-"""What `emu status`, `routes`, `move` and `exec` get from a running lab."""
+"""What `emu status`, `routes`, `move`, `exec` and `capture` get from a running lab."""
 
 import os
 from collections import defaultdict
@@ -13,11 +13,14 @@ from emu.scenario.common import Names
 
 
 class Commands:
-    def __init__(self, supervisor: Supervisor, metrics_url: str) -> None:
+    def __init__(
+        self, supervisor: Supervisor, metrics_url: str, prometheus_url: str | None
+    ) -> None:
         self._supervisor = supervisor
         self._recorder = supervisor.recorder
         self._scenario = supervisor.recorder.scenario
         self._metrics_url = metrics_url
+        self._prometheus_url = prometheus_url
         self._names = Names(supervisor.recorder.names)
 
     async def handle(self, request: dict[str, Any]) -> Answer:
@@ -40,6 +43,11 @@ class Commands:
                     lab = supervisor.lab
                     namespaces = [lab.processes.namespace, lab.nodes[node].namespace]
                     return Answer(self._recorder.names[node], namespaces)
+                case "capture":
+                    lab, clock = supervisor.lab, supervisor.clock
+                    about = {"epoch": clock.epoch, "time_scale": clock.scale}
+                    descriptors = [lab.nodes[node].namespace, lab.end]
+                    return Answer({"node": self._recorder.names[node], **about}, descriptors)
         except TimeoutError:
             raise EmuError("that part of the lab has failed; see `sudo emu status`") from None
         raise InputError("the lab was started by another version of emu; use that one")
@@ -54,6 +62,7 @@ class Commands:
             "duration_s": self._scenario.duration,
             "out": str(supervisor.folder.path.absolute()),
             "metrics": self._metrics_url,
+            "prometheus": self._prometheus_url,
             "nodes": [
                 {
                     "name": node.name,

@@ -25,7 +25,7 @@ def write_hosts(path: Path, addresses: dict[str, int]) -> None:
 
 def run_in_node(lab: Entry, node: str, command: Sequence[str]) -> int:
     """Returns its exit code, as a shell would. The program ends with the lab at the latest."""
-    name, pids, network = client.namespaces_of(lab, node)
+    name, (pids, network) = client.ask_for_descriptors(lab, "enter", node=node)
     try:
         with syscalls.returning_to("pid"):
             syscalls.enter(pids)
@@ -46,9 +46,8 @@ def run_in_node(lab: Entry, node: str, command: Sequence[str]) -> int:
 def _settle(name: str, network: int, hosts: Path) -> None:
     syscalls.die_with_parent()
     syscalls.enter(network)
-    syscalls.unshare(syscalls.NEW_MOUNTS | syscalls.NEW_HOSTNAME)
-    # First of all, so that none of the mounts below reaches the host.
-    syscalls.mount("none", "/", flags=syscalls.MOUNT_RECURSIVE | syscalls.MOUNT_SLAVE)
+    syscalls.unshare(syscalls.NEW_HOSTNAME)
+    syscalls.keep_mounts_to_ourselves()
     syscalls.mount(str(hosts), "/etc/hosts", flags=syscalls.MOUNT_BIND)
     for kind, target in (("proc", "/proc"), ("sysfs", "/sys")):
         with suppress(PermissionError):  # some containers forbid it

@@ -5,8 +5,10 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 
+from emu.capture.pcap import PcapWriter
 from emu.errors import EmuError
 from emu.live import syscalls, wiring
+from emu.live.capture_process import run_capture
 from emu.live.channel import Channel
 from emu.live.node_process import run_node
 from emu.live.processes import Processes, raise_open_file_limit
@@ -22,7 +24,9 @@ class Child:
 
 
 class Lab:
-    def __init__(self, scenario: Scenario, carrier: str, cleanup: ExitStack) -> None:
+    def __init__(
+        self, scenario: Scenario, carrier: str, cleanup: ExitStack, pcap: PcapWriter | None = None
+    ) -> None:
         """Closing `cleanup` removes all of it, even if this fails halfway."""
         self._scenario = scenario
         self._cleanup = cleanup
@@ -41,6 +45,9 @@ class Lab:
             with self.processes.starting():
                 self.nodes = [self._start_node(node, hub) for node in scenario.nodes]
                 self.radio = self._start_radio(carrier, hub)
+                self.capture = self._start_capture(pcap, hub) if pcap else None
+            self.end = os.pidfd_open(self.radio.pid)  # readable once the lab is gone
+            cleanup.callback(os.close, self.end)
         except OSError as error:
             raise EmuError(
                 f"cannot create the lab ({error.strerror}); raise the host's limits on processes, "
@@ -70,3 +77,10 @@ class Lab:
             main = partial(run_radio, self._scenario, carrier, theirs, nodes, hub)
             keep = [hub, *(channel.fileno() for channel in (theirs, *nodes))]
             return Child(self.processes.fork("emu radio", main, keep), ours, hub)
+
+    def _start_capture(self, pcap: PcapWriter, hub: int) -> Child:
+        ours, theirs = self._new_channel()
+        with theirs.socket:
+            main = partial(run_capture, self._scenario, pcap, theirs, hub)
+            keep = [hub, theirs.fileno(), pcap.descriptor]
+            return Child(self.processes.fork("emu capture", main, keep), ours, hub)

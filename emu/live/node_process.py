@@ -3,6 +3,7 @@
 import asyncio
 import os
 import time
+from collections import Counter
 from typing import Any
 
 import uvloop
@@ -55,6 +56,7 @@ class _NodeProcess:
         self._stack: LinuxStack | None = None
         self._daemon: Daemon | None = None
         self._started = False
+        self._routes_reported: Counter[str] = Counter()
         # Nodes take turns, or their reports would hold up each other's timers.
         self._interval = min(max(REPORT_INTERVAL, len(scenario.nodes) / _REPORTS_PER_SECOND), 2)
         self._phase = self._interval * node.index / len(scenario.nodes)
@@ -127,7 +129,18 @@ class _NodeProcess:
         if self._daemon is not None and self._started:
             self._daemon.power_on() if on else self._daemon.power_off()
 
+    def _count_routes(self) -> None:
+        """As changes, since the recorder adds up what a journal counts."""
+        router = self._daemon.router if self._daemon else None
+        table = router.table if router else ()
+        routes = Counter("valid" if route.valid else "invalid" for route in table)
+        for state in ("valid", "invalid"):
+            if change := routes[state] - self._routes_reported[state]:
+                self._journal.count("routes", state, change)
+        self._routes_reported = routes
+
     def _report(self) -> None:
+        self._count_routes()
         drops = self._interfaces.drops() + self._flows.overflows()
         drops += self._stack.overflows() if self._stack else 0
         self._channel.send_report(self._journal.take(drops))

@@ -42,7 +42,7 @@ class Processes:
 
     @contextmanager
     def starting(self) -> Iterator[None]:
-        """Call `fork` only inside this, and before this process has any thread."""
+        """Call `fork` only inside this or `joining`, and before this process has any thread."""
         gc.freeze()  # or the children's collectors would copy every page they share
         with syscalls.returning_to("pid"):
             syscalls.unshare(syscalls.NEW_PIDS)
@@ -50,6 +50,13 @@ class Processes:
             self.fork("emu lab", lambda: _wait_for_supervisor(waiting_end), [waiting_end])
             os.close(waiting_end)
             self.namespace = syscalls.open_namespace("pid_for_children")
+            yield
+
+    @contextmanager
+    def joining(self) -> Iterator[None]:
+        """For a process that starts after the others."""
+        with syscalls.returning_to("pid"):
+            syscalls.enter(self.namespace)
             yield
 
     def fork(self, name: str, main: Callable[[], None], keep: Collection[int]) -> int:

@@ -1,8 +1,5 @@
 """The `relay` carrier: this process reads each frame, asks the radio model, and writes it."""
 
-import socket
-import struct
-import time
 from collections.abc import Sequence
 
 from pyroute2 import IPRoute
@@ -11,14 +8,12 @@ from daemon.linux import sockets
 from emu.live import wiring
 from emu.live.carrier import Carrier
 from emu.live.channel import Channel
+from emu.live.sniffer import Sniffer
 from emu.radio.world import LinkChanges
 from emu.results import fidelity
 from emu.scenario.medium import medium_of
 from emu.scenario.model import Scenario
 
-_PACKET_IGNORE_OUTGOING = 23
-_SO_TIMESTAMPNS = 35
-_TIMESPEC = struct.Struct("ll")
 _LARGEST_FRAME = 2048
 
 
@@ -33,37 +28,25 @@ class RelayCarrier(Carrier):
             for node in range(len(nodes)):
                 netlink.link("set", index=wiring.port_index(node), state="up")
         # One socket for all ports: closing a packet socket takes the kernel many milliseconds.
-        self._socket = socket.socket(
-            socket.AF_PACKET,
-            socket.SOCK_RAW | socket.SOCK_NONBLOCK,
-            socket.htons(sockets.ETH_P_ALL),
-        )
-        self._socket.setsockopt(sockets.SOL_PACKET, _PACKET_IGNORE_OUTGOING, 1)
-        self._socket.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
-        sockets.enlarge_buffers(self._socket, 2**24)
+        self._sniffer = Sniffer()
+        self._socket = self._sniffer.socket
 
     def fileno(self) -> int:
         return self._socket.fileno()
 
     def read(self, now: float) -> float:
         # Frames enter the model when the kernel stamped them, so time spent waiting is lag.
-        epoch, scale = self.clock.epoch + time.time() - time.monotonic(), self.clock.scale
-        stamp = now
-        for _ in range(sockets.BATCH):
-            try:
-                frame, ancillary, _, source = self._socket.recvmsg(_LARGEST_FRAME, 64)
-            except BlockingIOError:
-                return now
-            seconds, nanoseconds = _TIMESPEC.unpack(ancillary[0][2])
-            stamp = min(now, (seconds - epoch + nanoseconds / 1e9) / scale)
-            self.timeline.call_at(stamp, self._medium.transmit, self._senders[source[0]], frame)
-        return stamp
+        count, stamp = 0, now
+        for seen, port, frame in self._sniffer.waiting(self.clock, sockets.BATCH, _LARGEST_FRAME):
+            count, stamp = count + 1, min(now, seen)
+            self.timeline.call_at(stamp, self._medium.transmit, self._senders[port], frame)
+        return stamp if count == sockets.BATCH else now
 
     def update_links(self, changes: LinkChanges) -> None:
         self._medium.update_links(changes)
 
     def host_drops(self) -> int:
-        return super().host_drops() + sockets.overflows(self._socket)
+        return super().host_drops() + self._sniffer.overflows()
 
     def deliver(self, receiver: int, frame: bytes) -> None:
         try:

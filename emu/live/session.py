@@ -3,7 +3,7 @@
 import asyncio
 import signal
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -13,9 +13,11 @@ from emu.live.commands import Commands
 from emu.live.control import Answer, ControlServer
 from emu.live.enter import write_hosts
 from emu.live.lab import Lab
+from emu.live.prometheus import Prometheus, find_program
 from emu.live.supervisor import Supervisor
+from emu.monitoring.endpoint import LOOPBACK, Endpoint
+from emu.monitoring.metrics import RunCollector
 from emu.results.folder import RunFolder
-from emu.results.metrics import MetricsServer, RunCollector
 from emu.results.recorder import Recorder
 from emu.results.saving import Outcome
 from emu.results.summary import Summary
@@ -32,7 +34,16 @@ class View(Protocol):
     def notice(self, text: str) -> None: ...
 
 
-def run_live(scenario: Scenario, out: Path | None, metrics_port: int | None, view: View) -> Outcome:
+def run_live(
+    scenario: Scenario,
+    out: Path | None,
+    metrics_port: int | None,
+    view: View,
+    *,
+    metrics_address: str = LOOPBACK,
+    prometheus: bool = False,
+    pcap: bool = False,
+) -> Outcome:
     """Call it from the main thread of a process that has no other: it forks."""
     with _stop_signals_held(), ExitStack() as last, ExitStack() as cleanup:
         entry = cleanup.enter_context(registry.claim(scenario.name))
@@ -40,16 +51,24 @@ def run_live(scenario: Scenario, out: Path | None, metrics_port: int | None, vie
         result: Answer | EmuError = EmuError("the lab failed")
         last.callback(lambda: control.close(result))
         try:
+            program = find_program() if prometheus else None
+            endpoint = cleanup.enter_context(Endpoint(metrics_address, metrics_port))
+            if endpoint.is_public:
+                view.notice(f"whoever can reach {metrics_address} can read the metrics")
             features.require_essentials()
             carrier, notice = features.choose_carrier(scenario.radio)
             if notice:
                 view.notice(notice)
             write_hosts(entry.hosts, {node.name: node.address for node in scenario.nodes})
-            folder = RunFolder(scenario, out)
+            folder = RunFolder(scenario, out, pcap=pcap)
             cleanup.callback(folder.close)
-            lab = Lab(scenario, carrier, cleanup)
+            lab = Lab(scenario, carrier, cleanup, folder.pcap)
+            scraper = None
+            if program is not None:
+                view.notice("the lab begins once Prometheus scrapes it, in a few seconds")
+                scraper = Prometheus(program, endpoint.target, lab.processes, cleanup)
             recorder = Recorder(scenario, "live", carrier)
-            summary = asyncio.run(_serve(lab, recorder, folder, control, metrics_port, view))
+            summary = asyncio.run(_serve(lab, recorder, folder, control, endpoint, scraper, view))
         except EmuError as error:
             result = error
             raise
@@ -77,24 +96,28 @@ async def _serve(
     recorder: Recorder,
     folder: RunFolder,
     control: ControlServer,
-    metrics_port: int | None,
+    endpoint: Endpoint,
+    scraper: Prometheus | None,
     view: View,
 ) -> Summary | None:
     loop = asyncio.get_running_loop()
     supervisor = Supervisor(lab, recorder, folder, view.progress, view.notice)
-    collector = RunCollector(recorder, lambda: supervisor.summary)
-    with closing(MetricsServer(collector, metrics_port)) as metrics:
-        commands = Commands(supervisor, metrics.url)
+    with endpoint.serving(RunCollector(recorder, lambda: supervisor.summary)):
+        commands = Commands(supervisor, endpoint.url, scraper.url if scraper else None)
         serving = asyncio.create_task(control.serve(commands.handle, supervisor.stop))
         for number in _STOP_SIGNALS:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
                 loop.add_signal_handler(number, supervisor.stop)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
         try:
-            if not await supervisor.start():
+            if not await supervisor.start(scraper.until_scraping if scraper else None):
                 return None
+            if scraper:
+                scraper.watch(view.notice)
             view.started(commands.status())
-            return await supervisor.run()
+            summary = await supervisor.run()
+            endpoint.wait_for_last_scrape()
+            return summary
         finally:
             signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
             serving.cancel()

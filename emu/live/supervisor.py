@@ -16,6 +16,7 @@ from emu.live.lab import Lab
 from emu.live.peer import Peer
 from emu.radio.changes import Power
 from emu.results.folder import RunFolder
+from emu.results.journal import Report
 from emu.results.recorder import Recorder
 from emu.results.saving import save
 from emu.results.summary import Status, Summary, summarise
@@ -52,6 +53,12 @@ class Supervisor:
             for index, child in enumerate(lab.nodes)
         ]
         self.radio = Peer(lab.radio.channel, recorder.absorb, self._radio_failed)
+        self._captures = (
+            [Peer(lab.capture.channel, self._note_capture, self._capture_failed)]
+            if lab.capture
+            else []
+        )
+        self._uncaptured = 0
         self._scenario = recorder.scenario
         self._on_progress = on_progress
         self._on_notice = on_notice
@@ -79,7 +86,11 @@ class Supervisor:
         interrupted = time.monotonic() < end
         await self._drain(interrupted)
         await self._ask_all(self.nodes, "finish")
-        await self._ask_all([self.radio], None)
+        await self._ask_all([self.radio, *self._captures], None)
+        if self._uncaptured:
+            missed = {"event": "capture_incomplete", "node": None, "missed": self._uncaptured}
+            self.recorder.note({"t": round(self.clock.now(), 6), **missed})
+            self._on_notice(f"the capture missed {self._uncaptured} frames; raise time_scale")
         self.recorder.convict_suspects(math.inf)
         status: Status = "interrupted" if interrupted and end < math.inf else "complete"
         self.summarise("failed" if self._failure else status)
@@ -90,9 +101,11 @@ class Supervisor:
             raise self._failure
         return self.summary
 
-    async def start(self) -> bool:
-        """False if the lab was stopped before it began."""
-        await self._unless_stopped(self._until_ready(self.nodes))
+    async def start(self, until_watched: Callable[[], Awaitable[None]] | None = None) -> bool:
+        """Time 0 waits for `until_watched`. False if the lab was stopped before it began."""
+        await self._unless_stopped(self._until_ready([*self.nodes, *self._captures]))
+        if until_watched is not None and not self._stopping.is_set():
+            await self._unless_stopped(until_watched())
         if not self._stopping.is_set():
             self.radio.tell("wire")
             await self._unless_stopped(self._until_ready([self.radio]))
@@ -102,7 +115,7 @@ class Supervisor:
             return False
         head_start = _HEAD_START + _HEAD_START_PER_NODE * len(self.nodes)
         self.clock.epoch = time.monotonic() + head_start
-        for peer in (self.radio, *self.nodes):
+        for peer in (self.radio, *self.nodes, *self._captures):
             peer.tell("start", self.clock.epoch)
         self.started.set()
         await self._ask_all(self.nodes, "report")
@@ -120,9 +133,11 @@ class Supervisor:
 
     async def _unless_stopped(self, work: Awaitable[None]) -> None:
         tasks = [asyncio.ensure_future(work), asyncio.ensure_future(self._stopping.wait())]
-        await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         for task in tasks:
             task.cancel()
+        for task in done:
+            task.result()
 
     async def _drain(self, interrupted: bool) -> None:
         """Wait for the packets that are still under way."""
@@ -151,7 +166,7 @@ class Supervisor:
 
     def _look_after(self) -> None:
         # Silence is counted in looks, not seconds: the supervisor itself may have been paused.
-        for peer in (self.radio, *self.nodes):
+        for peer in (self.radio, *self.nodes, *self._captures):
             peer.silent_looks += 1
             if peer.silent_looks > PATIENCE / _SAVE_INTERVAL:
                 peer.fail("it hung")
@@ -181,6 +196,12 @@ class Supervisor:
         self.recorder.note(event | {"reason": reason, "traceback": details})
         self.radio.tell("ask", None, Power(node, on=False))  # or its kernel would go on forwarding
         self._on_notice(f"node {name} failed: {reason}. The lab goes on without it")
+
+    def _note_capture(self, report: Report) -> None:
+        self._uncaptured = report.host_drops
+
+    def _capture_failed(self, reason: str, _: str) -> None:
+        self.abort(EmuError(f"the capture failed: {reason}"))
 
     def _radio_failed(self, reason: str, details: str) -> None:
         event = {"t": round(self.clock.now(), 6), "event": "radio_failed", "node": None}

@@ -32,6 +32,12 @@ def mount(source: str, target: str, kind: str | None = None, flags: int = 0) -> 
     _call("mount", os.fsencode(source), os.fsencode(target), encoded, ctypes.c_ulong(flags), None)
 
 
+def keep_mounts_to_ourselves() -> None:
+    """After this, no mount of this process reaches the host."""
+    unshare(NEW_MOUNTS)
+    mount("none", "/", flags=MOUNT_RECURSIVE | MOUNT_SLAVE)
+
+
 def die_with_parent() -> None:
     _call("prctl", _SET_PARENT_DEATH_SIGNAL, ctypes.c_ulong(signal.SIGKILL), 0, 0, 0)
 

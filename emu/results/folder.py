@@ -1,4 +1,4 @@
-"""The run folder: the resolved scenario, the event log and the summary."""
+"""The run folder: the resolved scenario, the event log, the summary, and a capture if asked for."""
 
 import itertools
 import json
@@ -11,6 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from emu.capture import DISSECTOR
+from emu.capture.pcap import PcapWriter
 from emu.errors import InputError, error_at
 from emu.results.journal import Event
 from emu.results.summary import Summary
@@ -18,6 +20,7 @@ from emu.scenario.model import Scenario
 from emu.scenario.resolved import resolved
 
 SCENARIO, EVENTS, SUMMARY = "scenario.yaml", "events.jsonl", "summary.json"
+CAPTURE = "capture.pcap"
 _NEXT_SUMMARY = ".summary.json.new"
 _encode_event = json.JSONEncoder(separators=(",", ":")).encode
 
@@ -26,32 +29,43 @@ def file_name_for(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9_-]+", "_", name).strip("_-")[:40] or "lab"
 
 
-def _owner() -> tuple[int, int] | None:
-    """The user behind sudo."""
+def user_behind_sudo() -> tuple[int, int] | None:
+    """The user's number, and the group's or -1."""
     user, group = os.environ.get("SUDO_UID", ""), os.environ.get("SUDO_GID", "")
     if user.isdecimal() and os.geteuid() == 0:
         return int(user), int(group) if group.isdecimal() else -1
     return None
 
 
+def create_file(path: Path | str, folder: int | None = None) -> BinaryIO:
+    """A new file, which belongs to the user behind sudo."""
+    descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666, dir_fd=folder)
+    if owner := user_behind_sudo():
+        with suppress(PermissionError):
+            os.fchown(descriptor, *owner)
+    return os.fdopen(descriptor, "wb")
+
+
 class RunFolder:
     """It only ever creates files, through the folder's descriptor: so it overwrites nothing, and
     root follows no link that someone puts in a file's place."""
 
-    def __init__(self, scenario: Scenario, path: Path | None) -> None:
-        self._owner = _owner()
+    def __init__(self, scenario: Scenario, path: Path | None, *, pcap: bool = False) -> None:
+        self._owner = user_behind_sudo()
         self._made_folders: list[Path] = []
         self._made_files: list[str] = []
         self._descriptor = -1
         self._has_summary = False
         self._log: BinaryIO | None = None
+        self._capture: BinaryIO | None = None
+        self.pcap: PcapWriter | None = None
         self.path = path or Path("runs")
         try:
             if path is None:
                 self._make_unique_folder(file_name_for(scenario.name))
             self._make_folder(self.path)
             self._descriptor = os.open(self.path, os.O_RDONLY | os.O_DIRECTORY)
-            self._write_inputs(scenario)
+            self._write_inputs(scenario, pcap)
         except InputError:
             self.close()
             raise
@@ -82,6 +96,8 @@ class RunFolder:
         if self._log is not None:
             with suppress(OSError):  # what it cannot flush, `append` has reported
                 self._log.close()
+        if self._capture is not None:
+            self._capture.close()
         if not self._has_summary:
             with suppress(OSError):
                 for name in self._made_files:
@@ -113,24 +129,27 @@ class RunFolder:
                 os.chown(path, *self._owner, follow_symlinks=False)
         return True
 
-    def _write_inputs(self, scenario: Scenario) -> None:
+    def _write_inputs(self, scenario: Scenario, pcap: bool) -> None:
         text, inputs = resolved(scenario)
-        if taken := {SCENARIO, EVENTS, SUMMARY, *inputs}.intersection(os.listdir(self._descriptor)):
+        names = {SCENARIO, EVENTS, SUMMARY, *inputs}
+        if pcap:
+            inputs = {**inputs, DISSECTOR.name: DISSECTOR}
+            names |= {CAPTURE, DISSECTOR.name}
+        if taken := names.intersection(os.listdir(self._descriptor)):
             problem = f"it already holds {min(taken)}; choose another --out, or move that run away"
             raise error_at(self.path, None, problem)
         with self._create(SCENARIO) as file:
             file.write(text.encode())
         self._log = self._create(EVENTS)
+        if pcap:
+            self._capture = self._create(CAPTURE)
+            self.pcap = PcapWriter(self._capture.fileno(), str(self.path / CAPTURE))
         for name, source in inputs.items():
             with source.open("rb") as original, self._create(name) as copy:
                 shutil.copyfileobj(original, copy)
 
     def _create(self, name: str) -> BinaryIO:
-        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL
-        descriptor = os.open(name, flags, 0o666, dir_fd=self._descriptor)
+        file = create_file(name, self._descriptor)
         if name != _NEXT_SUMMARY:
             self._made_files.append(name)
-        if self._owner:
-            with suppress(PermissionError):
-                os.fchown(descriptor, *self._owner)
-        return os.fdopen(descriptor, "wb")
+        return file

@@ -3,6 +3,7 @@
 from daemon.host import Drop
 from daemon.wire import ethernet
 from daemon.wire.addresses import Address
+from emu.capture.pcap import PcapWriter
 from emu.radio.world import WorldDriver
 from emu.results.journal import ReportJournal
 from emu.results.recorder import Recorder
@@ -13,7 +14,8 @@ from emu.timeline import Timeline
 
 
 class Network:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, pcap: PcapWriter | None = None) -> None:
+        self._pcap = pcap
         self.clock = clock = Timeline()
         self.recorder = Recorder(scenario, "sim", None)
         self.world = scenario.world()
@@ -42,6 +44,8 @@ class Network:
         self._gather()
 
     def transmit(self, sender: int, frame: bytes) -> None:
+        if self._pcap is not None:
+            self._pcap.add(self.clock.now(), frame)
         self._medium.transmit(sender, frame)
 
     def deliver(self, receiver: int, frame: bytes) -> None:
@@ -66,3 +70,5 @@ class Network:
     def _gather(self) -> None:
         for journal in (self._journal, *(node.journal for node in self.nodes)):
             self.recorder.absorb(journal.take())
+        if self._pcap is not None:
+            self._pcap.flush()

@@ -41,15 +41,21 @@ def simulate(scenario: Scenario) -> Summary:
     return summarise(network.recorder, "complete", end)
 
 
-def run_sim(scenario: Scenario, out: Path | None, on_progress: Callable[[float], None]) -> Outcome:
+def run_sim(
+    scenario: Scenario,
+    out: Path | None,
+    on_progress: Callable[[float], None],
+    *,
+    pcap: bool = False,
+) -> Outcome:
     """Ctrl-C ends it early, with its results so far."""
     end = end_of(scenario)
     with (
         blaming(scenario.plugin_files),
         _stop_requests() as stops,
-        closing(RunFolder(scenario, out)) as folder,
+        closing(RunFolder(scenario, out, pcap=pcap)) as folder,
     ):
-        network = Network(scenario)
+        network = Network(scenario, folder.pcap)
         recorder, now = network.recorder, 0.0
         status: Status = "complete"
         for number, now in enumerate(_steps(network, end, scenario.drain)):

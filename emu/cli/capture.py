@@ -1,0 +1,50 @@
+"""`emu capture`."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from emu.capture import DISSECTOR
+from emu.capture.pcap import PcapWriter
+from emu.capture.wireshark import wireshark_input
+from emu.cli.shared import counted, say
+from emu.errors import InputError, error_at
+from emu.live import registry
+from emu.live.node_capture import NodeCapture
+from emu.results.folder import create_file
+
+
+def run(arguments: Namespace) -> int:
+    path = None if arguments.out == Path("-") else arguments.out
+    if path is None and not arguments.wireshark and sys.stdout.isatty():
+        raise InputError("a terminal cannot show pcap; add --out FILE or --wireshark, or a pipe")
+    with (
+        closing(NodeCapture(registry.find(arguments.lab), arguments.node)) as capture,
+        wireshark_input() if arguments.wireshark else _output(path) as descriptor,
+    ):
+        writer = PcapWriter(descriptor, str(path or "standard output"))
+        say(f"Capturing on {capture.node}. Ctrl-C ends it.")
+        with suppress(BrokenPipeError):
+            capture.stream(writer, arguments.count or sys.maxsize)
+        missed = capture.missed()
+    behind = f"; {missed} more came faster than they could be written" if missed else ""
+    say(f"Captured {counted(writer.frames, 'frame')}{behind}.")
+    if path is not None:
+        say(f"Read them with `wireshark -X lua_script:{DISSECTOR} {path}`.")
+    return 0
+
+
+@contextmanager
+def _output(path: Path | None) -> Iterator[int]:
+    if path is None:
+        yield sys.stdout.fileno()
+        return
+    try:
+        file = create_file(path)
+    except OSError as error:
+        problem = f"cannot write the capture there ({error.strerror}); choose another --out"
+        raise error_at(path, None, problem) from None
+    with file:
+        yield file.fileno()

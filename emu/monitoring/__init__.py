@@ -1,0 +1,1 @@
+"""A live run as Prometheus metrics, and the endpoint that serves them."""
