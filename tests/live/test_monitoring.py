@@ -1,0 +1,210 @@
+"""The machine's Prometheus against live labs."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import time
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import urlencode, urlsplit
+
+import pytest
+
+from tests.live.labs import emu, eventually
+from tests.scraping import HOSTILE, fetch, promtool, samples_in
+from tests.support import ROOT, chain, flow, placed, require_tool
+
+ANY_PORT = "--metrics-port", 0
+ATTACKED = {
+    "duration": 7,
+    "nodes": chain([HOSTILE, "r1", "r2", "bob"]) | placed(mallory=(200, -200), eve=(200, 200)),
+    "radio": {"model": "shared"},
+    "routing": {"defences": ["maodv", {"type": "rate-filter", "period": "250ms", "deviations": 1}]},
+    "traffic": [flow(HOSTILE, "bob", rate=10, start=0.5), flow("r1", "r2", rate=10)],
+    "attacks": [
+        {"type": "blackhole", "nodes": ["mallory"]},
+        {"type": "flood", "nodes": ["eve"], "rate": 30, "start": 1.5},
+        {"type": "grayhole", "nodes": ["r2"], "start": 3},
+    ],
+}
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def ask(prometheus, path, **parameters):
+    return json.loads(fetch(f"{prometheus}/api/v1/{path}?{urlencode(parameters)}"))["data"]
+
+
+@pytest.fixture
+def scraper(tmp_path):
+    """Prometheus with the shipped configuration, on ports of its own. Gives its URL and target."""
+    require_tool("prometheus")
+    port, address = free_port(), f"127.0.0.1:{free_port()}"
+    shipped = (ROOT / "docker" / "prometheus.yml").read_text()
+    (tmp_path / "prometheus.yml").write_text(shipped.replace(":9654", f":{port}"))
+    files = ["--config.file=prometheus.yml", "--storage.tsdb.path=data", "--log.level=error"]
+    process = subprocess.Popen(
+        ["prometheus", *files, f"--web.listen-address={address}"], cwd=tmp_path
+    )
+
+    def is_scraping():
+        with suppress(OSError):
+            return ask(f"http://{address}", "query", query="up")["result"]
+
+    try:
+        eventually(is_scraping)
+        yield f"http://{address}", port
+    finally:
+        process.kill()
+        process.wait()
+
+
+def panel_queries():
+    for path in sorted(ROOT.glob("docker/grafana/dashboards/*.json")):
+        for panel in json.loads(path.read_text())["panels"]:
+            for target in panel["targets"]:
+                yield f"{path.stem}: {panel['title']}: {target['refId']}", target
+
+
+def check_dashboards(prometheus, start, end):
+    nodes = ask(prometheus, "label/node/values")
+    assert set(nodes) == set(ATTACKED["nodes"])
+
+    def has_data(expression, node):
+        query = expression.replace("$__rate_interval", "4s").replace('"$node"', json.dumps(node))
+        series = ask(prometheus, "query_range", query=query, start=start, end=end, step=1)["result"]
+        return any(value != "NaN" for one in series for _, value in one["values"])
+
+    queries = dict(panel_queries())
+    assert len({title.partition(":")[0] for title in queries}) == 4
+    empty = [t for t, q in queries.items() if not any(has_data(q["expr"], n) for n in nodes)]
+    assert empty == []
+
+
+def check_graph(prometheus, moment):
+    frames = {
+        target["refId"]: ask(prometheus, "query", query=target["expr"], time=moment)["result"]
+        for _, target in panel_queries()
+        if target.get("format") == "table"
+    }
+    nodes = {row["metric"]["id"]: row["metric"] for row in frames["nodes"]}
+    assert len(frames["nodes"]) == len(ATTACKED["nodes"])
+    for name, node in ATTACKED["nodes"].items():
+        assert [float(nodes[name]["fixedx"]), -float(nodes[name]["fixedy"])] == node["position"]
+    marks = {name: nodes[name].get("subtitle") for name in ("mallory", "r2", "bob")}
+    assert marks == {"mallory": "attacker, accused", "r2": "attacker", "bob": None}
+    assert len({nodes[name]["color"] for name in marks}) == 3
+    edges = {row["metric"]["id"]: row["metric"] for row in frames["edges"]}
+    assert len(edges) == 5
+    assert {edge[end] for edge in edges.values() for end in ("source", "target")} == set(nodes)
+
+
+def check_counters(prometheus, summary):
+    def final(metric, label=""):
+        query = f"sum by ({label}) (last_over_time({metric}[5m]))"
+        rows = ask(prometheus, "query", query=query)["result"]
+        values = {row["metric"].get(label): float(row["value"][1]) for row in rows}
+        return {key: value for key, value in values.items() if value} if label else values[None]
+
+    def nonzero(counts):
+        return {key: count for key, count in counts.items() if count and key != "total"}
+
+    assert final("emu_flow_sent_packets_total") == summary["sent"]
+    assert final("emu_flow_received_packets_total") == summary["received"]
+    mean = final("emu_flow_delay_seconds_sum") / final("emu_flow_delay_seconds_count")
+    assert 1000 * mean == pytest.approx(summary["delay_ms"]["mean"], abs=0.001)
+    assert final("emu_control_sent_total", "type") == nonzero(summary["control"])
+    assert final("emu_control_rejected_total", "reason") == summary["rejected"]
+    assert final("emu_flow_lost_packets", "cause") == nonzero(summary["drops"])
+    assert final("emu_dropped_packets_total", "cause")["attacker"] == summary["drops"]["attacker"]
+    assert final("emu_channel_frames_total", "kind") == summary["channel"]["frames"]
+    assert set(final("emu_node_accused", "node")) == set(summary["detection"]["accused"])
+
+
+def test_prometheus_sees_an_attacked_lab_to_its_end(lab, scraper):
+    (prometheus, port), running, start = scraper, lab(**ATTACKED), time.time()
+    running.name += "<script>"
+    running.up("--metrics-port", port, "--set", f"name={running.name}")
+    eventually(lambda: running.summary()["duration_s"] > 6)
+    promtool("check", "metrics", text=fetch(running.started["metrics"]))
+    eventually(lambda: ask(prometheus, "query", query="emu_scenario_time_seconds > 6")["result"])
+    check_graph(prometheus, time.time())
+    eventually(lambda: running.summary()["status"] == "complete")
+    eventually(lambda: ask(prometheus, "query", query="up == 0")["result"])
+    assert ask(prometheus, "label/lab/values") == [running.name]
+    check_counters(prometheus, running.summary())
+    check_dashboards(prometheus, start, time.time())
+
+
+def test_the_route_counts_follow_the_tables(lab):
+    running = lab(
+        nodes=chain("abc"),
+        routing={
+            "hellos": False,
+            "active_route_timeout": "1s",
+            "delete_period": "30s",
+            "net_traversal_time": "500ms",
+        },
+    )
+    running.up(*ANY_PORT)
+
+    def counted():
+        samples = samples_in(fetch(running.started["metrics"]))
+        routes = [s for s in samples if s.name == "emu_routes" and s.labels["node"] == "b"]
+        return {sample.labels["state"]: sample.value for sample in routes}
+
+    pinging = running.background("a", "ping", "-i", "0.2", "c")
+    eventually(lambda: counted() == {"valid": 2, "invalid": 0})
+    pinging.terminate()
+    eventually(lambda: counted() == {"valid": 0, "invalid": 2})
+    assert [route["valid"] for route in running.ask("routes", "b")["routes"]] == [False, False]
+
+
+def listeners(port):
+    rows = [
+        row.split()
+        for table in Path("/proc/net").glob("tcp*")
+        for row in table.read_text().splitlines()[1:]
+    ]
+    return [row[1][:-5] for row in rows if row[1].endswith(f":{port:04X}") and row[3] == "0A"]
+
+
+@pytest.mark.parametrize("ending", ["down", "kill"])
+def test_a_lab_runs_its_own_prometheus_and_leaves_nothing_of_it(lab, ending):
+    require_tool("prometheus")
+    mounts = Path("/proc/self/mounts").read_text()
+    running = lab(nodes=2).up("--prometheus", *ANY_PORT)
+    url, supervisor = running.started["prometheus"], running.started["pid"]
+    [row] = ask(url, "query", query="emu_lab_info")["result"]
+    assert row["metric"]["lab"] == running.name
+    assert listeners(urlsplit(url).port) == ["0100007F"]
+    children = Path(f"/proc/{supervisor}/task/{supervisor}/children").read_text().split()
+    process = Path("/proc", children[-1])
+    assert ((process / "comm").read_text(), process.stat().st_uid) == ("prometheus\n", 65534)
+    data = Path(ask(url, "status/flags")["storage.tsdb.path"])
+    assert (process / "root" / data.relative_to("/")).is_dir()
+    running.down() if ending == "down" else os.kill(supervisor, signal.SIGKILL)
+    eventually(lambda: not (process / "root").exists() and not listeners(urlsplit(url).port))
+    assert not data.exists()
+    assert Path("/proc/self/mounts").read_text() == mounts
+
+
+def test_a_lab_that_cannot_be_monitored_says_why_and_leaves_nothing(lab, tmp_path):
+    running = lab(nodes=2)
+
+    def complaint(*words, **options):
+        done = emu("up", running.file, "--out", running.out, *words, check=False, **options)
+        assert (done.returncode, running.out.exists()) == (1, False)
+        return done.stderr.splitlines()[-1]
+
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "already in use" in complaint("--detach", "--metrics-port", taken.getsockname()[1])
+    elsewhere = {"env": os.environ | {"PATH": str(tmp_path)}}
+    assert "apt install prometheus" in complaint("--prometheus", *ANY_PORT, **elsewhere)
+    (tmp_path / "prometheus").symlink_to("/bin/false")
+    assert "did not start" in complaint("--prometheus", *ANY_PORT, **elsewhere)
