@@ -1,8 +1,10 @@
 """Parses a YAML file, and splices `--set` overrides into it."""
 
 import io
+import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TypeAlias
 
 import yaml
 
@@ -12,18 +14,36 @@ from emu.inputs.values import OVERRIDE_SOURCE, Value, canonical_key
 
 _LARGEST_FILE_MB = 8
 _MOST_KEY_PARTS = 16
+_TOO_DEEP = "nested too deeply; a topology needs few levels"
 _TAG = "tag:yaml.org,2002:"
 
 
-def read_document(path: Path, overrides: Iterable[str] = ()) -> Value:
-    root = _compose(read_text(path, _LARGEST_FILE_MB), str(path))
+# `KEY=VALUE`, or a dotted key and its value.
+Override: TypeAlias = str | tuple[str, yaml.Node]
+
+
+def read_document(path: Path, overrides: Iterable[Override] = ()) -> Value:
+    return overridden(Value(_compose(read_text(path, _LARGEST_FILE_MB), str(path))), overrides)
+
+
+def overridden(document: Value, overrides: Iterable[Override]) -> Value:
+    root = document.node
+    if document.is_null:  # errors still belong to the file
+        root = yaml.MappingNode(_TAG + "map", [], root.start_mark, root.end_mark)
     for override in overrides:
-        key, equals, text = override.partition("=")
-        parts = key.strip().split(".")
-        if not equals or not all(parts) or len(parts) > _MOST_KEY_PARTS:
-            raise InputError(f"--set {quoted(override)}: write KEY=VALUE, as in radio.delay=5ms")
-        root = _with_value(root, parts, _compose(text, OVERRIDE_SOURCE + key))
+        key, value = parse_override(override) if isinstance(override, str) else override
+        parts = key.split(".")
+        if not all(parts) or len(parts) > _MOST_KEY_PARTS:
+            raise Value(value).error(f"{quoted(key)} is no key; write one such as radio.delay")
+        root = _with_value(root, parts, value)
     return Value(root)
+
+
+def parse_override(text: str, flag: str = "--set", form: str = "{}") -> tuple[str, yaml.Node]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{flag} {quoted(text)}: write KEY=VALUE, as in radio.delay=5ms")
+    return key.strip(), _compose(form.format(value), f"{flag} {key}")
 
 
 class _NamedText(io.StringIO):
@@ -35,15 +55,20 @@ class _NamedText(io.StringIO):
 def _compose(text: str, source: str) -> yaml.Node:
     stream = _NamedText(text)
     stream.name = source
+    if re.search(r"(?:[\[{]\s*){100}", text):  # which PyYAML is slow to choke on
+        raise error_at(source, None, _TOO_DEEP)
     try:
         node: yaml.Node | None = yaml.compose(stream, Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
+        if (place := text.find("\N{NO-BREAK SPACE}")) >= 0:
+            line = text.count("\n", 0, place) + 1
+            raise error_at(source, line, "a no-break space; replace it with a plain one") from None
         raise _syntax_error(error, source) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise error_at(source, line, "a control character is not valid YAML; remove it") from None
     except RecursionError:
-        raise error_at(source, None, "nested too deeply; a topology needs few levels") from None
+        raise error_at(source, None, _TOO_DEEP) from None
     except (ValueError, OverflowError):
         raise error_at(source, None, "a \\U escape names no character; correct it") from None
     mark = yaml.Mark(source, 0, 0, 0, None, 0)

@@ -4,6 +4,7 @@ import asyncio
 import os
 import time
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import uvloop
@@ -29,11 +30,16 @@ _REPORTS_PER_SECOND = 50  # from all nodes together
 
 
 def run_node(
-    scenario: Scenario, node: Node, channel: Channel, namespace: int, hub: int, offload: bool
+    scenario: Scenario,
+    node: Node,
+    channel: Channel,
+    namespace: int,
+    hub: int,
+    wire: Callable[[], None],
 ) -> None:
     with channel.reporting_failure(), blaming(scenario.plugin_files):
         syscalls.enter(namespace)
-        wiring.wire_node(node.index, hub, offload=offload)
+        wire()
         os.close(hub)
         process = _NodeProcess(scenario, node, channel)
         syscalls.wait_for_turns()
@@ -55,8 +61,8 @@ class _NodeProcess:
         self._flows = LiveFlows(scenario, self._application, clock)
         self._stack: LinuxStack | None = None
         self._daemon: Daemon | None = None
-        self._started = False
         self._routes_reported: Counter[str] = Counter()
+        self._started, self._warmup = False, scenario.warmup
         # Nodes take turns, or their reports would hold up each other's timers.
         self._interval = min(max(REPORT_INTERVAL, len(scenario.nodes) / _REPORTS_PER_SECOND), 2)
         self._phase = self._interval * node.index / len(scenario.nodes)
@@ -123,6 +129,8 @@ class _NodeProcess:
             self._stack.attach(self._daemon)
         self._set_power(self._application.powered)
         self._flows.start(self._tasks)
+        if self._warmup:  # so that no report spans its end
+            self._clock.call_at(self._warmup, self._report)
 
     def _set_power(self, on: bool) -> None:
         self._application.powered = on

@@ -1,3 +1,4 @@
+import gzip
 import json
 
 import pytest
@@ -5,7 +6,7 @@ import pytest
 from emu.inputs import units
 from emu.results.folder import RunFolder
 from emu.scenario.load import load
-from tests.support import TOPOLOGIES
+from tests.support import EXAMPLES
 
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
 
@@ -19,6 +20,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         ("", "the key 'nodes' is missing"),
         ("nodes: [a, b\nseed: 1", ":2: not valid YAML"),
         ("nodes:\n\ta: {}", "indent with spaces"),
+        ("nodes: 3\nradio:\u00a0{range: 5}\nseed: 1", ":2: a no-break space"),
         ("nodes: 1001", "at most 1000"),
         ("nodes: 3\nradio: {delay: 5}", "a time with its unit"),
         ("nodes: 3\nradio: {loss: 5}", "with its % sign"),
@@ -32,6 +34,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         ("format: 99\nnews: 1", "upgrade emu"),
         pytest.param("nodes: " + "[" * 5000, "nested too deeply", id="nesting"),
         pytest.param(BOMB, "unknown key 'a0'", id="aliases"),
+        pytest.param(gzip.compress(b" " * 2**25, 1), "limit of 8 MB", id="gzip"),
         (b"\x89PNG\0\0\x81", "not a text file"),
     ],
 )
@@ -82,7 +85,7 @@ def test_check_shows_positions_and_links_at_a_time(write, cli):
     assert (later["positions"], later["links"]) == ({"a": [0, 0], "b": [251, 0]}, [])
 
 
-@pytest.mark.parametrize("path", sorted(TOPOLOGIES.glob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_each_example_loads_and_its_run_folder_gives_it_back(path, tmp_path):
     scenario = load(path)
     assert not scenario.warnings
@@ -92,6 +95,7 @@ def test_each_example_loads_and_its_run_folder_gives_it_back(path, tmp_path):
     assert again.world_at(7).positions == scenario.world_at(7).positions
     for part in ("flows", "radio", "events", "duration", "seed"):
         assert getattr(again, part) == getattr(scenario, part)
-    assert [(n.routing, n.attacks) for n in again.nodes] == [
-        (n.routing, n.attacks) for n in scenario.nodes
-    ]
+    if not scenario.plugin_files:  # whose classes are made anew
+        assert [(n.routing, n.attacks) for n in again.nodes] == [
+            (n.routing, n.attacks) for n in scenario.nodes
+        ]
