@@ -10,7 +10,7 @@ from typing import Any
 
 from emu.capture import DISSECTOR
 from emu.errors import EmuError
-from emu.results.folder import user_behind_sudo
+from emu.results.ownership import _owner
 
 _FAILURE_PATIENCE = 0.5  # seconds
 
@@ -38,7 +38,7 @@ def wireshark_input() -> Iterator[int]:
 
 def _as_user() -> dict[str, Any]:
     """The display is that user's, and no dissector should run as root."""
-    if (owner := user_behind_sudo()) is None:
+    if (owner := _owner()) is None:
         return {}
     user, group = owner[0], owner[1] if owner[1] >= 0 else owner[0]
     environment, groups = dict(os.environ), []

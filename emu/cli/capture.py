@@ -1,5 +1,6 @@
 """`emu capture`."""
 
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ from emu.cli.shared import counted, say
 from emu.errors import InputError, error_at
 from emu.live import registry
 from emu.live.node_capture import NodeCapture
-from emu.results.folder import create_file
+from emu.results.ownership import create_file, open_folder
 
 
 def run(arguments: Namespace) -> int:
@@ -42,7 +43,11 @@ def _output(path: Path | None) -> Iterator[int]:
         yield sys.stdout.fileno()
         return
     try:
-        file = create_file(path)
+        folder = open_folder(path.parent)
+        try:
+            file = create_file(folder, path.name)
+        finally:
+            os.close(folder)
     except OSError as error:
         problem = f"cannot write the capture there ({error.strerror}); choose another --out"
         raise error_at(path, None, problem) from None

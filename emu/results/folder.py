@@ -15,13 +15,13 @@ from emu.capture import DISSECTOR
 from emu.capture.pcap import PcapWriter
 from emu.errors import InputError, error_at
 from emu.results.journal import Event
+from emu.results.ownership import create_file, open_folder, replace_file
 from emu.results.summary import Summary
 from emu.scenario.model import Scenario
 from emu.scenario.resolved import resolved
 
 SCENARIO, EVENTS, SUMMARY = "scenario.yaml", "events.jsonl", "summary.json"
 CAPTURE = "capture.pcap"
-_NEXT_SUMMARY = ".summary.json.new"
 _encode_event = json.JSONEncoder(separators=(",", ":")).encode
 
 
@@ -29,29 +29,11 @@ def file_name_for(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9_-]+", "_", name).strip("_-")[:40] or "lab"
 
 
-def user_behind_sudo() -> tuple[int, int] | None:
-    """The user's number, and the group's or -1."""
-    user, group = os.environ.get("SUDO_UID", ""), os.environ.get("SUDO_GID", "")
-    if user.isdecimal() and os.geteuid() == 0:
-        return int(user), int(group) if group.isdecimal() else -1
-    return None
-
-
-def create_file(path: Path | str, folder: int | None = None) -> BinaryIO:
-    """A new file, which belongs to the user behind sudo."""
-    descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666, dir_fd=folder)
-    if owner := user_behind_sudo():
-        with suppress(PermissionError):
-            os.fchown(descriptor, *owner)
-    return os.fdopen(descriptor, "wb")
-
-
 class RunFolder:
     """It only ever creates files, through the folder's descriptor: so it overwrites nothing, and
     root follows no link that someone puts in a file's place."""
 
     def __init__(self, scenario: Scenario, path: Path | None, *, pcap: bool = False) -> None:
-        self._owner = user_behind_sudo()
         self._made_folders: list[Path] = []
         self._made_files: list[str] = []
         self._descriptor = -1
@@ -62,9 +44,9 @@ class RunFolder:
         self.path = path or Path("runs")
         try:
             if path is None:
-                self._make_unique_folder(file_name_for(scenario.name))
-            self._make_folder(self.path)
-            self._descriptor = os.open(self.path, os.O_RDONLY | os.O_DIRECTORY)
+                self._open_unique_folder(file_name_for(scenario.name))
+            else:
+                self._descriptor = open_folder(path, self._made_folders)
             self._write_inputs(scenario, pcap)
         except InputError:
             self.close()
@@ -80,16 +62,8 @@ class RunFolder:
         self._log.flush()
 
     def write_summary(self, summary: Summary) -> None:
-        """All or nothing, so that a kill or a full disk leaves the last one whole."""
-        folder = self._descriptor
-        try:
-            with self._create(_NEXT_SUMMARY) as file:
-                file.write(json.dumps(summary, indent=2).encode() + b"\n")
-            os.replace(_NEXT_SUMMARY, SUMMARY, src_dir_fd=folder, dst_dir_fd=folder)
-            self._has_summary = True
-        finally:
-            with suppress(OSError):
-                os.unlink(_NEXT_SUMMARY, dir_fd=folder)
+        replace_file(self._descriptor, SUMMARY, json.dumps(summary, indent=2).encode() + b"\n")
+        self._has_summary = True
 
     def close(self) -> None:
         """A run that never got as far as a summary leaves nothing."""
@@ -107,27 +81,15 @@ class RunFolder:
         if self._descriptor >= 0:
             os.close(self._descriptor)
 
-    def _make_unique_folder(self, name: str) -> None:
-        self._make_folder(self.path)
+    def _open_unique_folder(self, name: str) -> None:
         stem = f"{name}-{time.strftime('%Y%m%d-%H%M%S')}"
         for number in itertools.count(1):
             candidate = self.path / (stem if number == 1 else f"{stem}-{number}")
-            if self._make_folder(candidate):
-                self.path = candidate
+            descriptor = open_folder(candidate, self._made_folders)
+            if candidate.absolute() in self._made_folders:
+                self.path, self._descriptor = candidate, descriptor
                 return
-
-    def _make_folder(self, path: Path) -> bool:
-        if not path.parent.exists():
-            self._make_folder(path.parent)
-        try:
-            path.mkdir()
-        except FileExistsError:
-            return False
-        self._made_folders.append(path)
-        if self._owner:
-            with suppress(PermissionError):  # a file system without owners
-                os.chown(path, *self._owner, follow_symlinks=False)
-        return True
+            os.close(descriptor)
 
     def _write_inputs(self, scenario: Scenario, pcap: bool) -> None:
         text, inputs = resolved(scenario)
@@ -149,7 +111,6 @@ class RunFolder:
                 shutil.copyfileobj(original, copy)
 
     def _create(self, name: str) -> BinaryIO:
-        file = create_file(name, self._descriptor)
-        if name != _NEXT_SUMMARY:
-            self._made_files.append(name)
+        file = create_file(self._descriptor, name)
+        self._made_files.append(name)
         return file
