@@ -10,7 +10,7 @@ from typing import Any
 
 from emu.capture import DISSECTOR
 from emu.errors import EmuError
-from emu.results.ownership import _owner
+from emu.results.ownership import sudo_user
 
 _FAILURE_PATIENCE = 0.5  # seconds
 
@@ -38,7 +38,7 @@ def wireshark_input() -> Iterator[int]:
 
 def _as_user() -> dict[str, Any]:
     """The display is that user's, and no dissector should run as root."""
-    if (owner := _owner()) is None:
+    if (owner := sudo_user()) is None:
         return {}
     user, group = owner[0], owner[1] if owner[1] >= 0 else owner[0]
     environment, groups = dict(os.environ), []

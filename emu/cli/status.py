@@ -26,6 +26,8 @@ def _show(status: dict[str, Any]) -> None:
     title = f"{status['name']}: {clock}, {status['carrier']} carrier, process {status['pid']}"
     screen.print(title, style="bold")
     screen.print(f"Metrics are at {status['metrics']}", soft_wrap=True)
+    if status.get("prometheus"):
+        screen.print(f"Prometheus is at {status['prometheus']}", soft_wrap=True)
     screen.print(f"Results go to {status['out']}\n", soft_wrap=True)
     screen.print(tables.columns(_HEADINGS, map(_row, status["nodes"]), "X,Y"))
     screen.print()

@@ -10,7 +10,7 @@ from typing import BinaryIO
 _SEARCH = getattr(os, "O_PATH", os.O_RDONLY) | os.O_DIRECTORY
 
 
-def _owner() -> tuple[int, int] | None:
+def sudo_user() -> tuple[int, int] | None:
     user, group = os.environ.get("SUDO_UID", ""), os.environ.get("SUDO_GID", "")
     if user.isdecimal() and os.geteuid() == 0:
         return int(user), int(group) if group.isdecimal() else -1
@@ -18,7 +18,7 @@ def _owner() -> tuple[int, int] | None:
 
 
 def hand_over(descriptor: int) -> None:
-    if owner := _owner():
+    if owner := sudo_user():
         with suppress(PermissionError):  # a file system without owners
             os.fchown(descriptor, *owner)
 
@@ -53,7 +53,7 @@ def _step_into(parent: int, path: Path, made: list[Path]) -> int:
         found = os.lstat(path.name, dir_fd=parent)
     if not stat.S_ISLNK(found.st_mode):
         return os.open(path.name, _SEARCH | os.O_NOFOLLOW, dir_fd=parent)
-    trusted = (0, os.geteuid(), (_owner() or (0,))[0])
+    trusted = (0, os.geteuid(), (sudo_user() or (0,))[0])
     if found.st_uid not in trusted:
         raise PermissionError(errno.EACCES, f"{path} is another user's link")
     return os.open(path.name, _SEARCH, dir_fd=parent)

@@ -39,12 +39,12 @@ def summarise(recorder: Recorder, status: Status, elapsed: float) -> Summary:
         **delivery,
         "throughput_kbps": _throughput_kbps(recorder, elapsed),
         "control": {"total": control.total(), **dict.fromkeys(CONTROL_KINDS, 0), **control},
-        "nrl": _ratio(control.total(), delivery["received"]),
-        "control_per_sent": _ratio(control.total(), delivery["sent"]),
+        "nrl": ratio(control.total(), delivery["received"]),
+        "control_per_sent": ratio(control.total(), delivery["sent"]),
         "discoveries": {
             "found": len(recorder.discovery_times),
             "failed": recorder.failed_discoveries,
-            "delay_ms": _delay_ms(recorder.discovery_times),
+            "delay_ms": delay_figures(recorder.discovery_times),
         },
         **_drops(recorder),
         "channel": _channel(recorder, elapsed) if scenario.radio.channel else None,
@@ -65,7 +65,7 @@ def summarise(recorder: Recorder, status: Status, elapsed: float) -> Summary:
     }
 
 
-def _ratio(part: float, whole: float) -> float | None:
+def ratio(part: float, whole: float) -> float | None:
     return round(part / whole, 6) if whole > 0 else None
 
 
@@ -74,13 +74,13 @@ def _delivery(flows: list[FlowLedger]) -> Summary:
     return {
         "sent": sent,
         "received": received,
-        "pdr": _ratio(received, sent),
-        "delay_ms": _delay_ms(delay for flow in flows for delay in flow.delays),
-        "mean_hops": _ratio(sum(flow.hops for flow in flows), received),
+        "pdr": ratio(received, sent),
+        "delay_ms": delay_figures(delay for flow in flows for delay in flow.delays),
+        "mean_hops": ratio(sum(flow.hops for flow in flows), received),
     }
 
 
-def _delay_ms(seconds: Iterable[float]) -> dict[str, float | None]:
+def delay_figures(seconds: Iterable[float]) -> dict[str, float | None]:
     delays = sorted(seconds)
     if not delays:
         return dict.fromkeys(("mean", "median", "p95"))
@@ -101,7 +101,7 @@ def _quantile(ordered: list[float], share: float) -> float:
 def _throughput_kbps(recorder: Recorder, elapsed: float) -> float | None:
     start = min((flow.start for flow in recorder.scenario.flows), default=math.inf)
     start = max(start, recorder.scenario.warmup)
-    return _ratio(8 * recorder.timely_bytes / 1000, min(elapsed, recorder.flows_end) - start)
+    return ratio(8 * recorder.timely_bytes / 1000, min(elapsed, recorder.flows_end) - start)
 
 
 def _drops(recorder: Recorder) -> Summary:
@@ -127,7 +127,7 @@ def _channel(recorder: Recorder, elapsed: float) -> Summary:
     )
     kinds = "data", "control", "ack"
     return {
-        "busy": _ratio(
+        "busy": ratio(
             min(recorder.measured_totals("busy_us").total() / 1e6, node_seconds), node_seconds
         ),
         "airtime_s": {kind: airtime[kind] / 1e6 for kind in kinds},
@@ -144,7 +144,7 @@ def _rate_filter(recorder: Recorder) -> Summary | None:
     if not seen:
         return None
     return {
-        "attacker_dropped": _ratio(dropped["attacker"], seen["attacker"]),
-        "honest_dropped": _ratio(dropped["honest"], seen["honest"]),
-        "honest_dropped_ttl": _ratio(ttls["honest"], dropped["honest"]),
+        "attacker_dropped": ratio(dropped["attacker"], seen["attacker"]),
+        "honest_dropped": ratio(dropped["honest"], seen["honest"]),
+        "honest_dropped_ttl": ratio(ttls["honest"], dropped["honest"]),
     }

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from emu.errors import error_at
-from emu.results.ownership import _owner, open_folder, replace_file
+from emu.results.ownership import open_folder, replace_file, sudo_user
 from emu.results.report.page import SIGNATURE
 
 RESTORE = "restore the file, or run the scenario again"
@@ -25,9 +25,9 @@ def names_in(folder: Path) -> list[str]:
 @contextmanager
 def opened(path: Path) -> Iterator[BinaryIO]:
     """Under sudo a link could lead to what only root may read. A pipe would never end."""
-    flags = os.O_RDONLY | os.O_NONBLOCK | (os.O_NOFOLLOW if _owner() else 0)
+    flags = os.O_RDONLY | os.O_NONBLOCK | (os.O_NOFOLLOW if sudo_user() else 0)
     try:
-        if _owner() and path.is_symlink():
+        if sudo_user() and path.is_symlink():
             raise error_at(path, None, "it is a symbolic link; run `emu report` without sudo")
         if not stat.S_ISREG(path.stat().st_mode):
             raise error_at(path, None, f"it is not a regular file; {RESTORE}")

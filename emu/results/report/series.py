@@ -8,7 +8,7 @@ from typing import Any
 
 from emu.results.journal import Event
 from emu.results.report.packets import Packet
-from emu.results.summary import _delay_ms, _ratio
+from emu.results.summary import delay_figures, ratio
 
 _MOST_BINS = 120
 # A live lab logs `control` this often. A simulation does so each second, on the edges of bins.
@@ -28,10 +28,10 @@ def series_of(packets: Iterable[Packet], control: Sequence[Event], end: float) -
         sent[place] += 1
         if packet.loss is None:
             delays[place].append(packet.delay)
-    figures = [_delay_ms(arrived) for arrived in delays]
+    figures = [delay_figures(arrived) for arrived in delays]
     return {
         "edges": edges,
-        "delivery": [_ratio(len(got), count) for got, count in zip(delays, sent, strict=True)],
+        "delivery": [ratio(len(got), count) for got, count in zip(delays, sent, strict=True)],
         "median_ms": [figure["median"] for figure in figures],
         "p95_ms": [figure["p95"] for figure in figures],
         "control": _control_rates(control, edges, step),
