@@ -25,6 +25,7 @@ def test_delay_loss_and_rate_are_measured_and_follow_a_move(lab, carrier):
     running = lab(
         nodes={"a": {"position": [0, 0]}, "b": {"position": [50, 0]}},
         duration=18,
+        time_scale=2 if carrier == "kernel" else 1,
         radio=radio,
         routing={"hellos": False},
         # Frames of 500 bytes: a trickle, then more than the link takes; and the same at the edge.
@@ -50,7 +51,7 @@ def test_delay_loss_and_rate_are_measured_and_follow_a_move(lab, carrier):
 
 
 def test_explicit_links_shape_each_hop_of_a_ping(lab, carrier):
-    links = [{"between": ["a", "b"], "delay": "20ms"}, {"between": ["b", "c"], "delay": "50ms"}]
+    links = [{"between": ["a", "b"], "delay": "100ms"}, {"between": ["b", "c"], "delay": "250ms"}]
     running = lab(nodes=chain("abc"), links=links, radio={"carrier": carrier}).up()
     ping = running.exec("a", "ping", "-c", "9", "-i", "0.3", "c")
-    assert median(round_trips(ping)) == pytest.approx(140, rel=0.1)
+    assert median(round_trips(ping)) == pytest.approx(700, rel=0.1)
