@@ -53,15 +53,9 @@ class MultipathTable(RouteTable):
         self.use(route, [path])
         return True
 
-    def hear(self, neighbour: Address, expires: float) -> None:
-        route = self._entry(neighbour)
-        if route is None:
-            return
-        if route.valid and route.next_hop == neighbour:
-            route.keep_until(expires)
-        else:
-            others = [path for path in self.paths(route) if path.next_hop != neighbour]
-            self.use(route, [Path(neighbour, self._host.address, 1, expires), *others])
+    def _go_direct(self, route: Route, expires: float) -> None:
+        others = [path for path in self.paths(route) if path.next_hop != route.destination]
+        self.use(route, [Path(route.destination, self._host.address, 1, expires), *others])
 
     def lose(self, route: Route, neighbour: Address, reported_sequence: int | None = None) -> bool:
         if not any(path.next_hop == neighbour for path in route.paths):

@@ -105,7 +105,10 @@ class RouteTable:
         if route.valid and route.next_hop == neighbour:
             route.keep_until(expires)
         else:
-            self._use_path(route, neighbour, 1, expires)
+            self._go_direct(route, expires)
+
+    def _go_direct(self, route: Route, expires: float) -> None:
+        self._use_path(route, route.destination, 1, expires)
 
     def invalidate(self, route: Route, reported_sequence: int | None = None) -> None:
         # Raising only a confirmed number keeps it within one of the destination's own.

@@ -25,7 +25,7 @@ def test_a_defence_restores_delivery_and_accuses_no_honest_node(lab, name):
         topology["time_scale"] = 0.4
     calm, attacked, defended = side_by_side(
         (lab(**topology), "--set", "routing.defences=[]", "--set", "attacks=[]"),
-        (lab(**topology), "--set", "routing.defences=[]", "--set", "duration=15"),
+        (lab(**topology), "--set", "routing.defences=[]"),
         (lab(**topology),),
     )
     assert attacked["pdr"] < 0.7 * calm["pdr"]

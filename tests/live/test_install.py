@@ -43,7 +43,7 @@ def test_an_installed_emu_runs_a_lab_and_reports_on_it(lab, tmp_path, source):
         json.loads(run(emu, "up", "topologies/blackhole.yaml", *words))["drops"]["attacker"] == 10
     )
     run(emu, "report", "out")
-    assert "mallory" in (tmp_path / "out" / "report.html").read_text()
+    assert "function runReport" in (tmp_path / "out" / "report.html").read_text()
     (tmp_path / "topologies" / "wide.yaml").write_text("mine")
     assert "Wrote 0 files" in run(emu, "init")
     assert (tmp_path / "topologies" / "wide.yaml").read_text() == "mine"

@@ -1,4 +1,5 @@
-# A node that has heard a request often enough does not repeat it, which thins Mallory's flood.
+# A node that has heard a request often enough does not repeat it. With so few neighbours that is
+# rare, so against this flood it only adds delay.
 #
 # Without the defence: --set routing.defences=[]     Without the attack: --set attacks=[]
 duration: 40s

@@ -16,7 +16,6 @@ vary:
     100: {traffic.0.rate: 0.4883}
     300: {traffic.0.rate: 1.4648}
     500: {traffic.0.rate: 2.4414}
-    700: {traffic.0.rate: 3.4180}
   RREQ/s:                        # thinned from 0, 1, 2, 5 and 10
     0: {attacks: []}
     1: {attacks.0.rate: 1}
@@ -25,6 +24,7 @@ vary:
     none: {}
     RAD: {routing.defences: [rad]}
     filter: {routing.defences: [rate-filter]}   # assumed: a period of 5 s
+only: [{defence: none}, {defence: filter}, {RREQ/s: 10}]   # thinned
 baseline: {RREQ/s: 0, defence: none}
 figures:
   - {y: throughput_kbps, x: load (kbit/s), panels: defence}
