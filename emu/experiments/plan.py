@@ -16,6 +16,7 @@ from emu.scenario.load import is_sweep
 
 Axis: TypeAlias = dict[str, list[Override]]  # what each of its values sets
 Point: TypeAlias = dict[str, str]  # a value for each axis, or for some
+Selection: TypeAlias = dict[str, list[str]]  # the values that are wanted, for some axes
 
 MOST_RUNS = 100_000
 _KEYS = ("format", "name", "topology", "baseline", "figures", "quick")
@@ -30,7 +31,7 @@ class Figure:
     x: str | None = None
     rows: str | None = None  # makes it a heat map, with `x` across
     panels: str | None = None
-    where: Point = field(default_factory=dict)
+    where: Selection = field(default_factory=dict)
     title: str | None = None
 
 
@@ -42,7 +43,7 @@ class Plan:
     seeds: int = 1
     common: tuple[Override, ...] = ()
     axes: Mapping[str, Axis] = field(default_factory=dict)
-    only: tuple[Point, ...] = ()  # if any, a point must match one of them
+    only: tuple[Selection, ...] = ()  # if any, a point must match one of them
     baseline: Point = field(default_factory=dict)
     figures: tuple[Figure, ...] = ()
 
@@ -56,8 +57,8 @@ class Plan:
         return [*self.common, *(o for axis, value in point.items() for o in self.axes[axis][value])]
 
 
-def matches(point: Mapping[str, object], wanted: Point) -> bool:
-    return all(point[axis] == value for axis, value in wanted.items())
+def matches(point: Mapping[str, object], wanted: Selection) -> bool:
+    return all(point[axis] in values for axis, values in wanted.items())
 
 
 def read_plan(
@@ -128,7 +129,7 @@ def _with_grid(plan: Plan, fields: Fields) -> Plan:
         axes["variant"] = _read_axis("variant", fields["variants"], axes.get("variant"))
     for key, values in fields["vary"].entries() if "vary" in fields else ():
         axes[key.text()] = _read_axis(key.text(), values, axes.get(key.text()))
-    only = tuple(_read_point(entry, axes) for entry in fields.as_list("only"))
+    only = tuple(_read_selection(entry, axes) for entry in fields.as_list("only"))
     return replace(
         plan,
         seeds=fields.get("seeds", lambda value: value.integer(1, MOST_RUNS), plan.seeds),
@@ -191,6 +192,16 @@ def _read_point(value: Value, axes: Mapping[str, Axis]) -> Point:
     }
 
 
+def _read_selection(value: Value, axes: Mapping[str, Axis]) -> Selection:
+    selection = {}
+    for key, wanted in value.entries():
+        axis = axes[_one_of("axis", key, axes)]
+        # A list is several values, unless it is one of the axis's own.
+        values = [wanted] if _label(wanted.node) in axis else wanted.as_list()
+        selection[key.text()] = [_one_of("value", each, axis) for each in values]
+    return selection
+
+
 def _read_figure(entry: Value, axes: Mapping[str, Axis]) -> Figure:
     fields = entry.fields(_FIGURE_KEYS)
     x, rows, panels = (
@@ -199,5 +210,5 @@ def _read_figure(entry: Value, axes: Mapping[str, Axis]) -> Figure:
     )
     if rows and not x:
         raise entry.error("a heat map needs `x` as well as `rows`; add it")
-    where = _read_point(fields["where"], axes) if "where" in fields else {}
+    where = _read_selection(fields["where"], axes) if "where" in fields else {}
     return Figure(fields["y"].text(), x, rows, panels, where, fields.get("title", Value.text, None))

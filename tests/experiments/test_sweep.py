@@ -154,7 +154,7 @@ variants:
   lossy: {radio.loss: 30%}
 vary:
   traffic.0.rate: [10, 20]
-only: [{variant: clean}, {traffic.0.rate: 20}]
+only: [{variant: clean}, {traffic.0.rate: [20]}]
 baseline: {variant: clean}
 figures: [{y: relative_pdr, x: traffic.0.rate, rows: variant}]
 quick: {seeds: 1, vary: {traffic.0.rate: [20]}}

@@ -30,9 +30,9 @@ only:
 baseline: {black holes: 0, protocol: AODV}
 figures:
   - {y: pdr, x: black holes, where: {nodes: 50}}
-  - {y: pdr, x: nodes, where: {black holes: 1}}
-  - {y: control_per_sent, x: nodes, where: {black holes: 1}}
-  - {y: delay_ms.mean, x: nodes, where: {black holes: 1}}
+  - {y: pdr, x: nodes, where: {black holes: [0, 1], protocol: [AODV, MAODV]}}
+  - {y: control_per_sent, x: nodes, where: {black holes: [0, 1], protocol: [AODV, MAODV]}}
+  - {y: delay_ms.mean, x: nodes, where: {black holes: [0, 1], protocol: [AODV, MAODV]}}
 quick:
   seeds: 2
   set: {duration: 30s}
