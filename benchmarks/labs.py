@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
+from subprocess import DEVNULL, PIPE
 from typing import Any
 
 from benchmarks.cases import REFERENCE, Row
@@ -84,7 +85,7 @@ def _mininet(hosts: int) -> tuple[float, float]:
     script = str(Path(__file__).with_name("mininet_hosts.py"))
     command = ["unshare", "--net", "/usr/bin/python3", script, str(hosts)]
     began = time.monotonic()
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL) as process:
         if not (process.stdout and process.stdout.readline()):
             raise SystemExit("Mininet did not start; run `sudo apt install mininet bridge-utils`")
         times = time.monotonic() - began, _timed(lambda: process.communicate(b"\n"))

@@ -1,11 +1,13 @@
 """The `kernel` carrier: a bridge moves frames, nftables keeps range, and netem shapes."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
-from pyroute2 import IPRoute
+from pyroute2 import IPBatch, IPRoute
 from pyroute2.netlink.rtnl.ndmsg import NTF_MASTER, NUD_NOARP
 
 from daemon.linux import sockets
+from daemon.linux.netlink import perform
 from daemon.wire import ethernet
 from daemon.wire.addresses import mac_of
 from emu.addressing import address_of, index_of
@@ -68,13 +70,24 @@ class KernelCarrier(Carrier):
         )
         add_bridge(netlink)
         wiring.configure_hub()  # the bridge's settings appear with its module
+        batch = IPBatch()
+        compiled = partial(wiring.compile_request, batch)
+        requests = []
         for node, port in enumerate(self._ports):
             # With fixed entries, a frame for a node out of range still reaches the rule that
             # reports it.
-            mac = mac_of(address_of(node)).hex(":")
-            netlink.link("set", index=port, master=_BRIDGE_INDEX, state="up")
-            netlink.brport("set", index=port, learning=0, unicast_flood=0)
-            netlink.fdb("add", ifindex=port, lladdr=mac, state=NUD_NOARP, flags=NTF_MASTER)
+            entry = {
+                "lladdr": mac_of(address_of(node)).hex(":"),
+                "state": NUD_NOARP,
+                "flags": NTF_MASTER,
+            }
+            requests += [
+                compiled(batch.link, "set", index=port, master=_BRIDGE_INDEX, state="up"),
+                compiled(batch.brport, "set", index=port, learning=0, unicast_flood=0),
+                compiled(batch.fdb, "add", ifindex=port, **entry),
+            ]
+        batch.close()
+        perform(requests)
 
     def fileno(self) -> int:
         return self._log.socket.fileno()

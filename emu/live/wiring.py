@@ -8,6 +8,7 @@ import struct
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from pyroute2 import IPBatch
@@ -65,16 +66,18 @@ def configure_hub() -> None:
     _configure(_NO_IPV6 | _HUB_SETTINGS)
 
 
+def compile_request(batch: IPBatch, request: Any, *arguments: str, **options: object) -> bytes:
+    """`request` is a method of `batch`."""
+    batch.reset()
+    request(*arguments, **options)
+    return bytes(batch.batch)
+
+
 def wiring_requests(node_count: int, hub: int) -> list[list[bytes]]:
     """For each node, the netlink messages that make its veth, with the other end in the
     namespace `hub`. They are compiled before the forks, so that no node runs pyroute2."""
     batch, radio = IPBatch(), _RADIO_INDEX
-
-    def compiled(request: Any, *arguments: str, **options: object) -> bytes:
-        batch.reset()
-        request(*arguments, **options)
-        return bytes(batch.batch)
-
+    compiled = partial(compile_request, batch)
     common = [
         compiled(batch.link, "set", index=_LOOPBACK_INDEX, state="up"),
         compiled(batch.link, "set", index=radio, ifalias=LAB_ALIAS, state="up"),
