@@ -17,7 +17,7 @@ from pathlib import Path
 from statistics import fmean, median
 
 from benchmarks.cases import REFERENCE, Case
-from emu.traffic.csv_flows import COLUMNS
+from emu.models.traffic.csv_flows import COLUMNS
 
 _CONTROL = {"(REQUEST)": "rreq", "(REPLY)": "rrep", "(ERROR)": "rerr", "(HELLO)": "hello"}
 

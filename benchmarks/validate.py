@@ -11,8 +11,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from benchmarks.cases import Case, print_table
-from emu.scenario.load import load
-from emu.sim.session import simulate
+from emu.engines.sim.session import simulate
+from emu.spec.load import load
 
 SEEDS = (1, 2, 3)
 _SATURATED = 0.9  # of the packets, at most, arrive

@@ -1,1 +1,1 @@
-"""What runs on one node. Nothing here imports `emu`."""
+"""What runs on one node. Its import name is `emu_daemon`, and nothing here imports `emu`."""

@@ -6,7 +6,7 @@ from enum import StrEnum
 from random import Random
 from typing import Any, Protocol
 
-from daemon.wire.addresses import Address
+from emu_daemon.wire.addresses import Address
 
 
 class Drop(StrEnum):

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from daemon.attacks.base import Attack
-from daemon.host import Clock, Drop, Host, Timer
-from daemon.plans import PROTOCOLS, AttackPlan, Routing, is_insider
-from daemon.routing.router import Router
-from daemon.wire.addresses import Address
+from emu_daemon.attacks.base import Attack
+from emu_daemon.host import Clock, Drop, Host, Timer
+from emu_daemon.plans import PROTOCOLS, AttackPlan, Routing, is_insider
+from emu_daemon.routing.router import Router
+from emu_daemon.wire.addresses import Address
 
 
 class _Uptime:

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from daemon.attacks.base import Attack
-from daemon.defences.base import Defence
-from daemon.routing.aodv import Aodv
-from daemon.routing.aomdv import Aomdv
-from daemon.routing.parameters import Parameters
-from daemon.routing.router import Router
+from emu_daemon.attacks.base import Attack
+from emu_daemon.defences.base import Defence
+from emu_daemon.routing.aodv import Aodv
+from emu_daemon.routing.aomdv import Aomdv
+from emu_daemon.routing.parameters import Parameters
+from emu_daemon.routing.router import Router
 
 PROTOCOLS: dict[str, type[Router]] = {"aodv": Aodv, "aomdv": Aomdv}
 

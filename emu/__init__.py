@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from emu.api import load, run, sweep
     from emu.experiments.sweep import Sweep
-    from emu.scenario.model import Scenario
+    from emu.spec.scenario import Scenario
 
 __version__ = "0.1.0"
 __all__ = ["EmuError", "InputError", "Scenario", "Sweep", "load", "run", "sweep"]

@@ -1,6 +1,6 @@
 """The k-th node, from 0, has the address 10.77.0.0 + k + 1."""
 
-from daemon.wire.addresses import NETWORK, Address
+from emu_daemon.wire.addresses import NETWORK, Address
 
 
 def address_of(index: int) -> Address:

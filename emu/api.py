@@ -6,14 +6,14 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
+from emu.engines.sim.session import run_sim, simulate
 from emu.errors import InputError, unknown
 from emu.experiments.job import ENGINES, Job
 from emu.experiments.plan import read_plan
 from emu.experiments.sweep import Sweep, run_sweep
 from emu.results.summary import Summary
-from emu.scenario.load import load as load_file
-from emu.scenario.model import Scenario
-from emu.sim.session import run_sim, simulate
+from emu.spec.load import load as load_file
+from emu.spec.scenario import Scenario
 
 AnyPath: TypeAlias = str | PathLike[str]
 

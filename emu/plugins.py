@@ -1,14 +1,14 @@
 """What a defence or an attack in a user's own file may import. docs/plugins.md describes it."""
 
-from daemon.attacks.base import Attack
-from daemon.defences.base import Defence
-from daemon.options import Count, NodeAddress, Period, PerSecond, Seconds, Share
-from daemon.routing.limits import Recent
-from daemon.routing.plugin import Envelope, Named, Verdict
-from daemon.routing.sequence import advanced, difference
-from daemon.wire.addresses import BROADCAST, dotted
-from daemon.wire.extensions import extension, with_extension
-from daemon.wire.messages import Rerr, Rrep, Rreq
+from emu_daemon.attacks.base import Attack
+from emu_daemon.defences.base import Defence
+from emu_daemon.options import Count, NodeAddress, Period, PerSecond, Seconds, Share
+from emu_daemon.routing.limits import Recent
+from emu_daemon.routing.plugin import Envelope, Named, Verdict
+from emu_daemon.routing.sequence import advanced, difference
+from emu_daemon.wire.addresses import BROADCAST, dotted
+from emu_daemon.wire.extensions import extension, with_extension
+from emu_daemon.wire.messages import Rerr, Rrep, Rreq
 
 __all__ = [
     "BROADCAST",

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from emu.scenario.load import load
+from emu.spec.load import load
 
 ROOT = Path(__file__).parent.parent
 TOPOLOGIES = ROOT / "topologies"

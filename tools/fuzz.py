@@ -13,10 +13,10 @@ import atheris
 ROOT = Path(__file__).parent.parent
 sys.path.insert(0, str(ROOT))
 
-with atheris.instrument_imports(include=["emu", "daemon"]):
-    from daemon.wire import codec, ethernet
+with atheris.instrument_imports(include=["emu", "emu_daemon"]):
     from emu.errors import InputError
-    from emu.scenario.load import load
+    from emu.spec.load import load
+    from emu_daemon.wire import codec, ethernet
     from tests.protocol import harness
 
 STACKS = [

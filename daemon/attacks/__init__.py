@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from daemon.attacks.base import Attack
-from daemon.attacks.blackhole import Blackhole
-from daemon.attacks.flood import Flood
-from daemon.attacks.forged_rerr import ForgedRerr
-from daemon.attacks.grayhole import Grayhole
-from daemon.attacks.tamper import Tamper
+from emu_daemon.attacks.base import Attack
+from emu_daemon.attacks.blackhole import Blackhole
+from emu_daemon.attacks.flood import Flood
+from emu_daemon.attacks.forged_rerr import ForgedRerr
+from emu_daemon.attacks.grayhole import Grayhole
+from emu_daemon.attacks.tamper import Tamper
 
 ATTACKS: dict[str, type[Attack[Any]]] = {
     "blackhole": Blackhole,

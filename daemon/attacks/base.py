@@ -6,17 +6,17 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from daemon.defences.base import Defence
-from daemon.host import Drop
-from daemon.routing.plugin import OptionsT, Plugin, Verdict
-from daemon.routing.router import Router
-from daemon.wire import codec
-from daemon.wire.addresses import BROADCAST, Address
+from emu_daemon.defences.base import Defence
+from emu_daemon.host import Drop
+from emu_daemon.routing.plugin import OptionsT, Plugin, Verdict
+from emu_daemon.routing.router import Router
+from emu_daemon.wire import codec
+from emu_daemon.wire.addresses import BROADCAST, Address
 
 
 def load_scapy_layer() -> ModuleType:
     """On demand, so that only attackers pay for scapy's time and memory."""
-    return import_module("daemon.attacks.scapy_aodv")
+    return import_module("emu_daemon.attacks.scapy_aodv")
 
 
 class Attack(Plugin[OptionsT]):

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from daemon.attacks.base import Attack
-from daemon.defences.maodv import Maodv, MaodvOptions
-from daemon.options import Count, NodeAddress, Period, SequenceNumber
-from daemon.routing.limits import RecentSet
-from daemon.routing.plugin import Envelope, Verdict
-from daemon.routing.sequence import advanced, newest
-from daemon.wire import ethernet, ipv4
-from daemon.wire.addresses import Address, dotted, packed
-from daemon.wire.marks import FROM_INTERMEDIATE
-from daemon.wire.messages import INITIATOR_EXTENSION, Rreq, milliseconds
+from emu_daemon.attacks.base import Attack
+from emu_daemon.defences.maodv import Maodv, MaodvOptions
+from emu_daemon.options import Count, NodeAddress, Period, SequenceNumber
+from emu_daemon.routing.limits import RecentSet
+from emu_daemon.routing.plugin import Envelope, Verdict
+from emu_daemon.routing.sequence import advanced, newest
+from emu_daemon.wire import ethernet, ipv4
+from emu_daemon.wire.addresses import Address, dotted, packed
+from emu_daemon.wire.marks import FROM_INTERMEDIATE
+from emu_daemon.wire.messages import INITIATOR_EXTENSION, Rreq, milliseconds
 
 HIGHEST_SEQUENCE = 0xFFFFFFFF
 _ALARM_INTERVAL = 10.0  # for each victim

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from daemon.attacks.base import Attack
-from daemon.options import Hops, NodeAddress, PerSecond
-from daemon.routing.plugin import Verdict
-from daemon.wire.addresses import NETWORK, Address, dotted
-from daemon.wire.messages import Rrep
+from emu_daemon.attacks.base import Attack
+from emu_daemon.options import Hops, NodeAddress, PerSecond
+from emu_daemon.routing.plugin import Verdict
+from emu_daemon.wire.addresses import NETWORK, Address, dotted
+from emu_daemon.wire.messages import Rrep
 
 NOBODY = NETWORK + 0xFFFE  # in the lab's network, beyond any node
 _UNUSED = range(NETWORK + 0x8000, NOBODY)

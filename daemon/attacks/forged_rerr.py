@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from daemon.attacks.base import Attack
-from daemon.options import PerSecond, SequenceNumber
-from daemon.routing.limits import Recent, RecentSet
-from daemon.routing.plugin import Envelope
-from daemon.routing.sequence import advanced
-from daemon.wire.addresses import dotted
-from daemon.wire.messages import Rrep, Rreq
+from emu_daemon.attacks.base import Attack
+from emu_daemon.options import PerSecond, SequenceNumber
+from emu_daemon.routing.limits import Recent, RecentSet
+from emu_daemon.routing.plugin import Envelope
+from emu_daemon.routing.sequence import advanced
+from emu_daemon.wire.addresses import dotted
+from emu_daemon.wire.messages import Rrep, Rreq
 
 _MEMORY = 60.0
 _MOST_DESTINATIONS = 32

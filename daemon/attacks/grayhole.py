@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from daemon.attacks.base import Attack
-from daemon.options import Share
-from daemon.routing.plugin import Verdict
+from emu_daemon.attacks.base import Attack
+from emu_daemon.options import Share
+from emu_daemon.routing.plugin import Verdict
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from daemon.attacks.base import Attack
-from daemon.options import Count, SequenceNumber
-from daemon.routing.plugin import Envelope, Verdict
-from daemon.routing.sequence import advanced
-from daemon.wire import codec
-from daemon.wire.messages import Rrep, Rreq
+from emu_daemon.attacks.base import Attack
+from emu_daemon.options import Count, SequenceNumber
+from emu_daemon.routing.plugin import Envelope, Verdict
+from emu_daemon.routing.sequence import advanced
+from emu_daemon.wire import codec
+from emu_daemon.wire.messages import Rrep, Rreq
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from daemon.defences.base import Defence
-from daemon.defences.brrp.defence import Brrp
-from daemon.defences.craomdv import Craomdv
-from daemon.defences.eaodv import Eaodv
-from daemon.defences.maodv import Maodv
-from daemon.defences.rad import Rad
-from daemon.defences.rate_filter import RateFilter
+from emu_daemon.defences.base import Defence
+from emu_daemon.defences.brrp.defence import Brrp
+from emu_daemon.defences.craomdv import Craomdv
+from emu_daemon.defences.eaodv import Eaodv
+from emu_daemon.defences.maodv import Maodv
+from emu_daemon.defences.rad import Rad
+from emu_daemon.defences.rate_filter import RateFilter
 
 DEFENCES: dict[str, type[Defence[Any]]] = {
     "maodv": Maodv,

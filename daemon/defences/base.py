@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
-from daemon.routing.limits import Recent
-from daemon.routing.plugin import Envelope, Named, OptionsT, Plugin, Tables, Verdict
-from daemon.routing.router import Router
-from daemon.wire.addresses import Address
-from daemon.wire.messages import Message
+from emu_daemon.routing.limits import Recent
+from emu_daemon.routing.plugin import Envelope, Named, OptionsT, Plugin, Tables, Verdict
+from emu_daemon.routing.router import Router
+from emu_daemon.wire.addresses import Address
+from emu_daemon.wire.messages import Message
 
 
 class Defence(Plugin[OptionsT]):

@@ -3,11 +3,11 @@ Black-Hole Attack"."""
 
 from dataclasses import dataclass
 
-from daemon.defences.base import Defence
-from daemon.routing.plugin import Envelope, Tables, Verdict
-from daemon.wire.addresses import Address
-from daemon.wire.marks import FROM_DESTINATION, FROM_INTERMEDIATE, MARKS
-from daemon.wire.messages import Rrep
+from emu_daemon.defences.base import Defence
+from emu_daemon.routing.plugin import Envelope, Tables, Verdict
+from emu_daemon.wire.addresses import Address
+from emu_daemon.wire.marks import FROM_DESTINATION, FROM_INTERMEDIATE, MARKS
+from emu_daemon.wire.messages import Rrep
 
 
 @dataclass(frozen=True)

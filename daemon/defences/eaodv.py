@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from daemon.defences.base import Defence
-from daemon.host import Keys
-from daemon.routing.plugin import Envelope, Named, NoOptions, Tables, Verdict
-from daemon.wire import signatures
-from daemon.wire.addresses import Address
-from daemon.wire.messages import Message, Rerr, Rrep, Rreq, Unreachable
-from daemon.wire.signatures import Seal, Signable, hashed, seal_of
+from emu_daemon.defences.base import Defence
+from emu_daemon.host import Keys
+from emu_daemon.routing.plugin import Envelope, Named, NoOptions, Tables, Verdict
+from emu_daemon.wire import signatures
+from emu_daemon.wire.addresses import Address
+from emu_daemon.wire.messages import Message, Rerr, Rrep, Rreq, Unreachable
+from emu_daemon.wire.signatures import Seal, Signable, hashed, seal_of
 
 
 class Eaodv(Defence[NoOptions]):

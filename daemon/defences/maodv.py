@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from daemon.defences.base import Defence
-from daemon.options import Number, Seconds
-from daemon.routing.limits import Recent, RecentSet
-from daemon.routing.plugin import Envelope, Named, Tables, Verdict
-from daemon.routing.sequence import advanced, difference, is_newer
-from daemon.wire.addresses import BROADCAST, Address
-from daemon.wire.extensions import address_in, initiated_by
-from daemon.wire.messages import INITIATOR_EXTENSION, MAX_HOP_COUNT, Alarm, Message, Rrep
+from emu_daemon.defences.base import Defence
+from emu_daemon.options import Number, Seconds
+from emu_daemon.routing.limits import Recent, RecentSet
+from emu_daemon.routing.plugin import Envelope, Named, Tables, Verdict
+from emu_daemon.routing.sequence import advanced, difference, is_newer
+from emu_daemon.wire.addresses import BROADCAST, Address
+from emu_daemon.wire.extensions import address_in, initiated_by
+from emu_daemon.wire.messages import INITIATOR_EXTENSION, MAX_HOP_COUNT, Alarm, Message, Rrep
 
 _MOST_REPLIES = 64  # for one destination in one waiting time
 _MOST_DESTINATIONS = 1024

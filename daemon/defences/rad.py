@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from daemon.defences.base import Defence
-from daemon.options import Count, Seconds
-from daemon.routing.limits import Recent
-from daemon.routing.plugin import Envelope, Tables, Verdict
-from daemon.wire.messages import Rreq
+from emu_daemon.defences.base import Defence
+from emu_daemon.options import Count, Seconds
+from emu_daemon.routing.limits import Recent
+from emu_daemon.routing.plugin import Envelope, Tables, Verdict
+from emu_daemon.wire.messages import Rreq
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,12 @@ Ad Hoc Networks". The numbers in comments are its equations."""
 
 from dataclasses import dataclass
 
-from daemon.defences.base import Defence
-from daemon.options import Amount, Gain, Number, Period
-from daemon.routing.limits import Recent
-from daemon.routing.plugin import Envelope, Named, Tables, Verdict
-from daemon.wire.addresses import Address
-from daemon.wire.messages import Rreq
+from emu_daemon.defences.base import Defence
+from emu_daemon.options import Amount, Gain, Number, Period
+from emu_daemon.routing.limits import Recent
+from emu_daemon.routing.plugin import Envelope, Named, Tables, Verdict
+from emu_daemon.wire.addresses import Address
+from emu_daemon.wire.messages import Rreq
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import struct
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from daemon.wire import codec, ipv4
-from daemon.wire.messages import AODV_PORT
+from emu_daemon.wire import codec, ipv4
+from emu_daemon.wire.messages import AODV_PORT
 
 # Classic BPF: an operation, where to jump if true and if false, and a constant.
 Instruction: TypeAlias = tuple[int, int, int, int]

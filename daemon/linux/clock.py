@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from daemon.host import Timer
+from emu_daemon.host import Timer
 
 _ROUNDING = 0.0005  # uvloop rounds to the nearest millisecond
 

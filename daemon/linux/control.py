@@ -6,13 +6,13 @@ import socket
 from collections.abc import Callable
 from contextlib import suppress
 
-from daemon.host import Clock
-from daemon.linux import bpf, sockets
-from daemon.linux.bpf import BYTE, EQUALS, HALF, REJECT, RETURN, WORD
-from daemon.linux.interfaces import RADIO
-from daemon.wire import ethernet, ipv4
-from daemon.wire.addresses import BROADCAST, Address
-from daemon.wire.messages import AODV_PORT
+from emu_daemon.host import Clock
+from emu_daemon.linux import bpf, sockets
+from emu_daemon.linux.bpf import BYTE, EQUALS, HALF, REJECT, RETURN, WORD
+from emu_daemon.linux.interfaces import RADIO
+from emu_daemon.wire import ethernet, ipv4
+from emu_daemon.wire.addresses import BROADCAST, Address
+from emu_daemon.wire.messages import AODV_PORT
 
 _ETH_P_IP = 0x0800
 _FANOUT, _FANOUT_DATA, _FANOUT_BY_EBPF = 18, 22, 7

@@ -5,7 +5,7 @@ import os
 import socket
 import struct
 
-from daemon.linux import netlink
+from emu_daemon.linux import netlink
 
 RADIO = "wlan0"
 TUN = "aodv0"

@@ -5,9 +5,9 @@ import os
 import socket
 import struct
 
-from daemon.linux import netlink
-from daemon.linux.interfaces import RADIO, TUN
-from daemon.wire.addresses import NETWORK, PREFIX_LENGTH, Address, mac_of, packed
+from emu_daemon.linux import netlink
+from emu_daemon.linux.interfaces import RADIO, TUN
+from emu_daemon.wire.addresses import NETWORK, PREFIX_LENGTH, Address, mac_of, packed
 
 PROTOCOL = 77  # `ip route show proto 77` lists the daemon's routes
 

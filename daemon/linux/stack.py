@@ -5,15 +5,15 @@ import os
 import socket
 from contextlib import suppress
 
-from daemon.host import Clock, Drop, Journal
-from daemon.linux import sockets
-from daemon.linux.control import ControlPort
-from daemon.linux.interfaces import open_tun, require_lab_namespace
-from daemon.linux.routes import KernelRoutes
-from daemon.linux.tap import DataTap
-from daemon.node import Daemon
-from daemon.wire import ipv4
-from daemon.wire.addresses import Address, dotted, is_unicast
+from emu_daemon.host import Clock, Drop, Journal
+from emu_daemon.linux import sockets
+from emu_daemon.linux.control import ControlPort
+from emu_daemon.linux.interfaces import open_tun, require_lab_namespace
+from emu_daemon.linux.routes import KernelRoutes
+from emu_daemon.linux.tap import DataTap
+from emu_daemon.node import Daemon
+from emu_daemon.wire import ipv4
+from emu_daemon.wire.addresses import Address, dotted, is_unicast
 
 
 class LinuxStack:

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Collection
 from contextlib import suppress
 
-from daemon.host import Clock
-from daemon.linux.bpf import (
+from emu_daemon.host import Clock
+from emu_daemon.linux.bpf import (
     BYTE,
     EQUALS,
     HALF_AFTER_HEADER,
@@ -17,11 +17,11 @@ from daemon.linux.bpf import (
     Instruction,
     attach_filter,
 )
-from daemon.linux.interfaces import RADIO
-from daemon.linux.sockets import BATCH, ETH_P_ALL
-from daemon.wire import ipv4
-from daemon.wire.addresses import Address, owner_of
-from daemon.wire.messages import AODV_PORT
+from emu_daemon.linux.interfaces import RADIO
+from emu_daemon.linux.sockets import BATCH, ETH_P_ALL
+from emu_daemon.wire import ipv4
+from emu_daemon.wire.addresses import Address, owner_of
+from emu_daemon.wire.messages import AODV_PORT
 
 _SNAPSHOT = 96  # bytes: the headers, and the start of the payload
 # A busy flow is filtered out for the rest of a window: it has kept its routes alive by then,

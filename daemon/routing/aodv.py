@@ -1,14 +1,14 @@
 """AODV's requests and replies (RFC 3561, sections 6.5 to 6.7)."""
 
-from daemon.host import Host
-from daemon.routing.limits import RecentSet
-from daemon.routing.parameters import Parameters
-from daemon.routing.plugin import Verdict
-from daemon.routing.router import Router
-from daemon.routing.sequence import advanced, is_newer, newest
-from daemon.routing.table import Route
-from daemon.wire.addresses import BROADCAST, Address
-from daemon.wire.messages import Rrep, Rreq, milliseconds
+from emu_daemon.host import Host
+from emu_daemon.routing.limits import RecentSet
+from emu_daemon.routing.parameters import Parameters
+from emu_daemon.routing.plugin import Verdict
+from emu_daemon.routing.router import Router
+from emu_daemon.routing.sequence import advanced, is_newer, newest
+from emu_daemon.routing.table import Route
+from emu_daemon.wire.addresses import BROADCAST, Address
+from emu_daemon.wire.messages import Rrep, Rreq, milliseconds
 
 
 class Aodv(Router):

@@ -3,15 +3,15 @@
 import math
 from typing import TypeVar
 
-from daemon.host import Host
-from daemon.routing.aodv import Aodv
-from daemon.routing.limits import RecentSet
-from daemon.routing.multipath import MultipathTable
-from daemon.routing.parameters import Parameters
-from daemon.routing.table import Path, Route
-from daemon.wire.addresses import Address
-from daemon.wire.extensions import address_in, with_address
-from daemon.wire.messages import FIRST_HOP_EXTENSION, Rrep, Rreq, milliseconds
+from emu_daemon.host import Host
+from emu_daemon.routing.aodv import Aodv
+from emu_daemon.routing.limits import RecentSet
+from emu_daemon.routing.multipath import MultipathTable
+from emu_daemon.routing.parameters import Parameters
+from emu_daemon.routing.table import Path, Route
+from emu_daemon.wire.addresses import Address
+from emu_daemon.wire.extensions import address_in, with_address
+from emu_daemon.wire.messages import FIRST_HOP_EXTENSION, Rrep, Rreq, milliseconds
 
 MessageT = TypeVar("MessageT", Rreq, Rrep)
 

@@ -2,8 +2,8 @@
 
 from collections import deque
 
-from daemon.host import Drop, Journal
-from daemon.wire.addresses import Address
+from emu_daemon.host import Drop, Journal
+from emu_daemon.wire.addresses import Address
 
 
 class PacketBuffer:

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from daemon.host import Host, Timer
-from daemon.routing.limits import RateLimit
-from daemon.routing.parameters import Parameters
-from daemon.routing.table import RouteTable
-from daemon.wire.addresses import Address
+from emu_daemon.host import Host, Timer
+from emu_daemon.routing.limits import RateLimit
+from emu_daemon.routing.parameters import Parameters
+from emu_daemon.routing.table import RouteTable
+from emu_daemon.wire.addresses import Address
 
 _MOST_DISCOVERIES = 1024
 

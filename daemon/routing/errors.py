@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
-from daemon.host import Host
-from daemon.routing.limits import RateLimit
-from daemon.routing.outbox import Outbox
-from daemon.routing.parameters import Parameters
-from daemon.routing.table import Route
-from daemon.wire.addresses import BROADCAST, Address
-from daemon.wire.messages import Rerr, Unreachable
+from emu_daemon.host import Host
+from emu_daemon.routing.limits import RateLimit
+from emu_daemon.routing.outbox import Outbox
+from emu_daemon.routing.parameters import Parameters
+from emu_daemon.routing.table import Route
+from emu_daemon.wire.addresses import BROADCAST, Address
+from emu_daemon.wire.messages import Rerr, Unreachable
 
 _MOST_DESTINATIONS = 128  # a RERR with this many fits one frame, with room for extensions
 

@@ -5,7 +5,7 @@ from collections import OrderedDict, deque
 from collections.abc import Hashable
 from typing import Any, Generic, TypeVar
 
-from daemon.host import Clock
+from emu_daemon.host import Clock
 
 ValueT = TypeVar("ValueT")
 TABLE_CAPACITY = 16_384

@@ -2,9 +2,9 @@
 
 from operator import attrgetter
 
-from daemon.routing.sequence import advanced, is_newer
-from daemon.routing.table import Path, Route, RouteTable
-from daemon.wire.addresses import Address
+from emu_daemon.routing.sequence import advanced, is_newer
+from emu_daemon.routing.table import Path, Route, RouteTable
+from emu_daemon.wire.addresses import Address
 
 
 class MultipathTable(RouteTable):

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from daemon.host import Host, Timer
-from daemon.routing.limits import RecentSet
-from daemon.routing.parameters import Parameters
-from daemon.wire.addresses import Address
-from daemon.wire.messages import HELLO_INTERVAL_EXTENSION, Extension, Rrep, milliseconds
+from emu_daemon.host import Host, Timer
+from emu_daemon.routing.limits import RecentSet
+from emu_daemon.routing.parameters import Parameters
+from emu_daemon.wire.addresses import Address
+from emu_daemon.wire.messages import HELLO_INTERVAL_EXTENSION, Extension, Rrep, milliseconds
 
 # Hellos go a little early, so that nodes drift apart and one lost hello is not yet a break.
 _EARLIEST_HELLO = 0.9

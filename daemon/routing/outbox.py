@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from daemon.host import Host
-from daemon.routing.plugin import Envelope, Plugin, Verdict, after
-from daemon.wire import ethernet
-from daemon.wire.addresses import BROADCAST, Address
-from daemon.wire.codec import encode, kind_of
-from daemon.wire.messages import Message
+from emu_daemon.host import Host
+from emu_daemon.routing.plugin import Envelope, Plugin, Verdict, after
+from emu_daemon.wire import ethernet
+from emu_daemon.wire.addresses import BROADCAST, Address
+from emu_daemon.wire.codec import encode, kind_of
+from emu_daemon.wire.messages import Message
 
 
 class Outbox:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from daemon.options import Amount, Choice, Count, Hops, Period, Seconds, SequenceNumber
+from emu_daemon.options import Amount, Choice, Count, Hops, Period, Seconds, SequenceNumber
 
 DERIVED = -1  # stands for the RFC's formula over the other constants
 

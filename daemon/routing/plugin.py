@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias, TypeVar
 
-from daemon.routing.table import Route
-from daemon.wire.addresses import Address
-from daemon.wire.messages import Message, Rrep, Rreq
+from emu_daemon.routing.table import Route
+from emu_daemon.wire.addresses import Address
+from emu_daemon.wire.messages import Message, Rrep, Rreq
 
 if TYPE_CHECKING:
-    from daemon.routing.router import Router
+    from emu_daemon.routing.router import Router
 
 OptionsT = TypeVar("OptionsT")
 # Tables by title. A row's nodes are `Named`, so that `emu routes` can show their names.

@@ -3,21 +3,21 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
-from daemon.host import Drop, Host
-from daemon.routing.buffer import PacketBuffer
-from daemon.routing.discovery import Discoveries, Discovery
-from daemon.routing.errors import RouteErrors
-from daemon.routing.limits import RecentSet
-from daemon.routing.neighbours import Blacklist, Hellos, Liveness
-from daemon.routing.outbox import Outbox
-from daemon.routing.parameters import Parameters
-from daemon.routing.plugin import Envelope, Plugin, Verdict, after
-from daemon.routing.sequence import advanced
-from daemon.routing.table import Route, RouteTable
-from daemon.routing.validation import is_other_node, objection_to
-from daemon.wire import codec, ipv4
-from daemon.wire.addresses import BROADCAST, Address
-from daemon.wire.messages import AODV_PORT, Message, Rerr, Rrep, RrepAck, Rreq
+from emu_daemon.host import Drop, Host
+from emu_daemon.routing.buffer import PacketBuffer
+from emu_daemon.routing.discovery import Discoveries, Discovery
+from emu_daemon.routing.errors import RouteErrors
+from emu_daemon.routing.limits import RecentSet
+from emu_daemon.routing.neighbours import Blacklist, Hellos, Liveness
+from emu_daemon.routing.outbox import Outbox
+from emu_daemon.routing.parameters import Parameters
+from emu_daemon.routing.plugin import Envelope, Plugin, Verdict, after
+from emu_daemon.routing.sequence import advanced
+from emu_daemon.routing.table import Route, RouteTable
+from emu_daemon.routing.validation import is_other_node, objection_to
+from emu_daemon.wire import codec, ipv4
+from emu_daemon.wire.addresses import BROADCAST, Address
+from emu_daemon.wire.messages import AODV_PORT, Message, Rerr, Rrep, RrepAck, Rreq
 
 
 class Router(ABC):

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from daemon.host import Host, Timer
-from daemon.routing.limits import TABLE_CAPACITY
-from daemon.routing.parameters import Parameters
-from daemon.routing.sequence import advanced, is_newer, newest
-from daemon.wire.addresses import Address
+from emu_daemon.host import Host, Timer
+from emu_daemon.routing.limits import TABLE_CAPACITY
+from emu_daemon.routing.parameters import Parameters
+from emu_daemon.routing.sequence import advanced, is_newer, newest
+from emu_daemon.wire.addresses import Address
 
 _MOST_PRECURSORS = 32  # two are enough to make an error a broadcast
 

@@ -1,7 +1,7 @@
 """Messages that parse, but that a router must not act on."""
 
-from daemon.wire.addresses import Address, is_unicast
-from daemon.wire.messages import FIRST_UNSKIPPABLE_EXTENSION, MAX_HOP_COUNT, Message, Rrep, Rreq
+from emu_daemon.wire.addresses import Address, is_unicast
+from emu_daemon.wire.messages import FIRST_UNSKIPPABLE_EXTENSION, MAX_HOP_COUNT, Message, Rrep, Rreq
 
 
 def is_other_node(address: Address, own_address: Address) -> bool:

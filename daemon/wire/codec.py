@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Callable
 
-from daemon.wire.messages import (
+from emu_daemon.wire.messages import (
     Alarm,
     Extension,
     Message,

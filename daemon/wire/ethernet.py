@@ -2,9 +2,9 @@
 
 import struct
 
-from daemon.wire import ipv4
-from daemon.wire.addresses import Address, mac_of, owner_of
-from daemon.wire.messages import AODV_PORT
+from emu_daemon.wire import ipv4
+from emu_daemon.wire.addresses import Address, mac_of, owner_of
+from emu_daemon.wire.messages import AODV_PORT
 
 HEADER_SIZE = 14
 _IPV4, _ARP = b"\x08\x00", b"\x08\x06"

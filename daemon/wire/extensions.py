@@ -2,8 +2,8 @@
 
 from typing import TypeVar
 
-from daemon.wire.addresses import Address, packed
-from daemon.wire.messages import INITIATOR_EXTENSION, Extension, Message, Rerr, Rrep, Rreq
+from emu_daemon.wire.addresses import Address, packed
+from emu_daemon.wire.messages import INITIATOR_EXTENSION, Extension, Message, Rerr, Rrep, Rreq
 
 MessageT = TypeVar("MessageT", Rreq, Rrep, Rerr)
 

@@ -2,7 +2,7 @@
 
 import struct
 
-from daemon.wire.addresses import Address
+from emu_daemon.wire.addresses import Address
 
 ICMP, TCP, UDP = 1, 6, 17
 MTU = 1500

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, TypeAlias
 
-from daemon.wire.addresses import Address
+from emu_daemon.wire.addresses import Address
 
 AODV_PORT = 654
 MAX_HOP_COUNT = 255

@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeAlias
 from nacl.bindings import crypto_sign, crypto_sign_open, crypto_sign_seed_keypair
 from nacl.exceptions import BadSignatureError
 
-from daemon.wire import codec
-from daemon.wire.extensions import extension
-from daemon.wire.messages import FIRST_HOP_EXTENSION, Extension, Rerr, Rrep, Rreq
+from emu_daemon.wire import codec
+from emu_daemon.wire.extensions import extension
+from emu_daemon.wire.messages import FIRST_HOP_EXTENSION, Extension, Rerr, Rrep, Rreq
 
 Signable: TypeAlias = Rreq | Rrep | Rerr
 

@@ -11,9 +11,9 @@ from emu.capture import DISSECTOR
 from emu.capture.pcap import PcapWriter
 from emu.capture.wireshark import wireshark_input
 from emu.cli.shared import counted, say
+from emu.engines.live.capture.one_node import NodeCapture
+from emu.engines.live.control import registry
 from emu.errors import InputError, error_at
-from emu.live import registry
-from emu.live.node_capture import NodeCapture
 from emu.results.ownership import create_file, open_folder
 
 

@@ -13,7 +13,8 @@ def run(_: Namespace) -> int:
         raise EmuError("a live lab needs Linux; use a virtual machine")
     if os.geteuid() != 0:
         raise EmuError("a lab needs root, and so does checking for one; run `sudo emu doctor`")
-    from emu.live import features, prometheus  # Linux only
+    from emu.engines.live import features
+    from emu.engines.live.processes import prometheus  # Linux only
 
     lacking = []
     for feature in (*features.ESSENTIAL, *features.OPTIONAL):

@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from emu.cli.shared import say
 from emu.cli.tables import print_result
+from emu.engines.live.control import client, registry
 from emu.errors import quoted
-from emu.live import client, registry
 
 
 def run(arguments: Namespace) -> int:

@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
+from emu.engines.live.control import registry
+from emu.engines.live.control.enter import run_in_node
 from emu.errors import InputError
-from emu.live import registry
-from emu.live.enter import run_in_node
 
 
 def run(arguments: Namespace) -> int:

@@ -10,7 +10,7 @@ from typing import NoReturn, TypeVar
 
 from emu import __version__
 from emu.errors import EmuError, InputError, quoted
-from emu.inputs import units
+from emu.spec.inputs import units
 
 T = TypeVar("T", int, float)
 

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from emu.cli.shared import say
-from emu.live import client, registry
+from emu.engines.live.control import client, registry
 
 
 def run(arguments: Namespace) -> int:

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from emu.results.report import write_report
+from emu.views.report import write_report
 
 
 def run(arguments: Namespace) -> int:

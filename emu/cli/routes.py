@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from emu.cli import tables
 from emu.cli.shared import print_json
-from emu.live import client, registry
+from emu.engines.live.control import client, registry
 
 _HEADINGS = ("Destination", "Next hop", "Hops", "Sequence", "State", "Expires in", "Precursors")
 

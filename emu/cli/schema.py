@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from emu.cli.shared import print_json
-from emu.scenario.schema import topology_schema
+from emu.spec.schema import topology_schema
 
 
 def run(_: Namespace) -> int:

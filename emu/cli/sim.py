@@ -7,7 +7,7 @@ from emu.cli.check import load_with_warnings
 from emu.cli.meter import Meter
 from emu.cli.progress import point_to_capture
 from emu.cli.tables import print_result
-from emu.sim.session import end_of, run_sim
+from emu.engines.sim.session import end_of, run_sim
 
 
 def run(arguments: Namespace) -> int:

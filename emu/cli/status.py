@@ -5,7 +5,7 @@ from typing import Any
 
 from emu.cli import tables
 from emu.cli.shared import print_json
-from emu.live import client, registry
+from emu.engines.live.control import client, registry
 
 _HEADINGS = ("Node", "Address", "State", "Runs", "X", "Y", "Neighbours")
 _MOST_NEIGHBOURS = 6

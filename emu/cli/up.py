@@ -12,12 +12,12 @@ from emu.cli.check import load_with_warnings
 from emu.cli.progress import ProgressView, introduce, point_to_capture
 from emu.cli.shared import print_json, say
 from emu.cli.tables import print_result
+from emu.engines.live.control.registry import require_root
+from emu.engines.live.processes.family import detach_from_terminal
+from emu.engines.live.session import View, run_live
 from emu.errors import EmuError, InputError
-from emu.live.processes import detach_from_terminal
-from emu.live.registry import require_root
-from emu.live.session import View, run_live
 from emu.results.saving import Outcome
-from emu.scenario.model import Scenario
+from emu.spec.scenario import Scenario
 
 
 def run(arguments: Namespace) -> int:

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure as Canvas
 
 from emu.experiments.plan import Figure, Plan, matches
 from emu.experiments.table import INTERVAL, Row
-from emu.inputs import units
+from emu.spec.inputs import units
 
 # A label, and a factor from the summary's unit to the figure's.
 _METRICS = {

@@ -11,18 +11,18 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-import daemon
 import emu
+import emu_daemon
+from emu.engines.sim.session import end_of, simulate
 from emu.errors import EmuError, InputError
 from emu.results.folder import SCENARIO
 from emu.results.summary import Summary
-from emu.scenario.load import load
-from emu.scenario.model import Scenario
-from emu.scenario.resolved import resolved
-from emu.sim.session import end_of, simulate
+from emu.spec.load import load
+from emu.spec.resolved import resolved
+from emu.spec.scenario import Scenario
 
 ENGINES = ("sim", "live")
-_DECIDES_RESULTS = ("inputs", "live", "mobility", "radio", "results", "scenario", "sim", "traffic")
+_DECIDES_RESULTS = ("spec", "models", "engines", "results")
 
 
 class Result(NamedTuple):
@@ -34,7 +34,7 @@ class Result(NamedTuple):
 def code_fingerprint() -> str:
     """A version number would miss the edits of someone who works on a defence."""
     folders = [
-        Path(daemon.__file__).parent,
+        Path(emu_daemon.__file__).parent,
         *(Path(emu.__file__).parent / f for f in _DECIDES_RESULTS),
     ]
     files = (file for folder in folders for file in sorted(folder.rglob("*.py")))

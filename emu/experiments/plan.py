@@ -10,9 +10,9 @@ from typing import TypeAlias
 import yaml
 
 from emu.errors import InputError, quoted, unknown
-from emu.inputs.document import Override, parse_override, read_document
-from emu.inputs.values import Fields, Value
-from emu.scenario.load import is_sweep
+from emu.spec.inputs.document import Override, parse_override, read_document
+from emu.spec.inputs.values import Fields, Value
+from emu.spec.load import is_sweep
 
 Axis: TypeAlias = dict[str, list[Override]]  # what each of its values sets
 Point: TypeAlias = dict[str, str]  # a value for each axis, or for some

@@ -14,8 +14,8 @@ from emu.experiments.job import Job, Result
 from emu.experiments.plan import Plan, Point
 from emu.experiments.store import FIGURES, INDEX, MEANS, RESULTS, Store
 from emu.experiments.table import Row
-from emu.inputs.document import overridden
-from emu.scenario.load import scenario_in
+from emu.spec.inputs.document import overridden
+from emu.spec.load import scenario_in
 
 
 class _Run(NamedTuple):

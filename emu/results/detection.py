@@ -5,7 +5,7 @@ from typing import Any
 
 from emu.addressing import index_of
 from emu.results.journal import Event
-from emu.scenario.model import Scenario
+from emu.spec.scenario import Scenario
 
 
 class Detection:

@@ -17,8 +17,8 @@ from emu.errors import InputError, error_at
 from emu.results.journal import Event
 from emu.results.ownership import create_file, open_folder, replace_file
 from emu.results.summary import Summary
-from emu.scenario.model import Scenario
-from emu.scenario.resolved import resolved
+from emu.spec.resolved import resolved
+from emu.spec.scenario import Scenario
 
 SCENARIO, EVENTS, SUMMARY = "scenario.yaml", "events.jsonl", "summary.json"
 CAPTURE = "capture.pcap"

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
 
-from daemon.wire import ethernet, ipv4
-from daemon.wire.messages import AODV_PORT
+from emu.models.traffic.probe import probe_in_packet
 from emu.results.fidelity import Lag
-from emu.traffic.probe import probe_in_packet
+from emu_daemon.wire import ethernet, ipv4
+from emu_daemon.wire.messages import AODV_PORT
 
 Event: TypeAlias = dict[str, Any]
 

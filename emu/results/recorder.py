@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import takewhile
 
-from emu.radio.settings import Pair
+from emu.models.radio.settings import Pair
 from emu.results.detection import Detection
 from emu.results.journal import Event, Report
 from emu.results.ledger import FlowLedger
-from emu.scenario.model import Scenario
+from emu.spec.scenario import Scenario
 
 _BY_ORIGINATOR = ("screened", "filtered", "filtered_ttl")  # the rate filter's counters
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from daemon.defences.base import Defence
-from daemon.node import Daemon
-from daemon.routing.plugin import Named
-from daemon.routing.table import Route
-from daemon.wire.addresses import Address, dotted
+from emu_daemon.defences.base import Defence
+from emu_daemon.node import Daemon
+from emu_daemon.routing.plugin import Named
+from emu_daemon.routing.table import Route
+from emu_daemon.wire.addresses import Address, dotted
 
 _MOST_ROWS = 2000  # of a table that forged addresses have filled
 

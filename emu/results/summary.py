@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any, Literal, TypeAlias
 
-from daemon.host import Drop
 from emu import __version__
-from emu.radio.medium import RadioDrop
+from emu.models.radio.medium import RadioDrop
 from emu.results import fidelity
 from emu.results.ledger import UNACCOUNTED, FlowLedger
 from emu.results.recorder import Recorder
+from emu_daemon.host import Drop
 
 Summary: TypeAlias = dict[str, Any]
 Status: TypeAlias = Literal["running", "complete", "interrupted", "failed"]

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from emu.live import registry
+from emu.engines.live.control import registry
 from tests.live.labs import EMU, PIPES, emu, eventually
 from tests.support import chain, flow, require_tool
 

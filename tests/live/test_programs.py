@@ -56,7 +56,8 @@ def test_nothing_crosses_between_nodes_out_of_range(lab, carrier):
         return f"""
 import socket
 s = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
-from daemon.wire import ethernet, ipv4
+from emu_daemon.wire import ethernet
+from emu_daemon.wire import ipv4
 packet = ipv4.udp_packet(0x0A4D0001, {receiver}, 7000, b"{text}", 1)
 s.sendto(ethernet.frame(0x0A4D0001, {receiver}, packet), ("wlan0", 0))
 print("sent")

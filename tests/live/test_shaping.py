@@ -7,7 +7,7 @@ from statistics import median
 
 import pytest
 
-from emu.live.features import NETEM
+from emu.engines.live.features import NETEM
 from tests.live.labs import round_trips
 from tests.support import chain, flow, require
 

@@ -4,18 +4,18 @@ from collections import Counter
 from random import Random
 from typing import NamedTuple
 
-from daemon.defences import DEFENCES
-from daemon.host import Host, Keys
-from daemon.node import Daemon
-from daemon.plans import DefencePlan, Routing
-from daemon.routing.parameters import Parameters
-from daemon.wire import codec, ethernet, ipv4
-from daemon.wire.messages import Rrep, Rreq
-from daemon.wire.signatures import key_pair
 from emu.addressing import address_of
+from emu.engines.sim.network import Network
+from emu.engines.timeline import Timeline
 from emu.results.summary import summarise
-from emu.sim.network import Network
-from emu.timeline import Timeline
+from emu_daemon.defences import DEFENCES
+from emu_daemon.host import Host, Keys
+from emu_daemon.node import Daemon
+from emu_daemon.plans import DefencePlan, Routing
+from emu_daemon.routing.parameters import Parameters
+from emu_daemon.wire import codec, ethernet, ipv4
+from emu_daemon.wire.messages import Rrep, Rreq
+from emu_daemon.wire.signatures import key_pair
 from tests.support import scenario_of
 
 ME, LEFT, RIGHT, OTHER, SOURCE, TARGET = map(address_of, range(6))

@@ -1,8 +1,8 @@
 import pytest
 
-from daemon.wire.extensions import address_in, with_address
-from daemon.wire.messages import FIRST_HOP_EXTENSION, Rerr, Unreachable
 from emu.addressing import address_of
+from emu_daemon.wire.extensions import address_in, with_address
+from emu_daemon.wire.messages import FIRST_HOP_EXTENSION, Rerr, Unreachable
 from tests.protocol.harness import (
     LEFT,
     ME,

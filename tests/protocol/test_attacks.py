@@ -2,8 +2,8 @@
 
 import pytest
 
-from daemon.wire.marks import FROM_DESTINATION, FROM_INTERMEDIATE
 from emu.addressing import address_of
+from emu_daemon.wire.marks import FROM_DESTINATION, FROM_INTERMEDIATE
 from tests.protocol.harness import Air
 from tests.support import chain, flow, losses, placed
 

@@ -2,13 +2,19 @@
 
 import pytest
 
-from daemon.defences.brrp.options import BrrpOptions
-from daemon.defences.brrp.reliability import Reliability
-from daemon.defences.brrp.watch import counter_interval
-from daemon.wire.addresses import packed
-from daemon.wire.extensions import extension, initiated_by, with_address, with_extension
-from daemon.wire.messages import FIRST_HOP_EXTENSION, WARNING_EXTENSION, RepAck, RouteSwitch, Rrep
 from emu.addressing import address_of
+from emu_daemon.defences.brrp.options import BrrpOptions
+from emu_daemon.defences.brrp.reliability import Reliability
+from emu_daemon.defences.brrp.watch import counter_interval
+from emu_daemon.wire.addresses import packed
+from emu_daemon.wire.extensions import extension, initiated_by, with_address, with_extension
+from emu_daemon.wire.messages import (
+    FIRST_HOP_EXTENSION,
+    WARNING_EXTENSION,
+    RepAck,
+    RouteSwitch,
+    Rrep,
+)
 from tests.protocol.harness import ME, SOURCE, TARGET, Bench, reply, request
 
 B, C, D, E, F, G, H, I, J, K, B1, B2 = map(address_of, range(10, 22))  # noqa: E741

@@ -2,11 +2,11 @@
 
 import pytest
 
-from daemon.routing.sequence import advanced, is_newer
-from daemon.wire import ipv4
-from daemon.wire.addresses import BROADCAST
-from daemon.wire.messages import Extension
 from emu.addressing import address_of
+from emu_daemon.routing.sequence import advanced, is_newer
+from emu_daemon.wire import ipv4
+from emu_daemon.wire.addresses import BROADCAST
+from emu_daemon.wire.messages import Extension
 from tests.protocol.harness import (
     LEFT,
     ME,

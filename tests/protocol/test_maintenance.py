@@ -2,9 +2,9 @@
 
 import pytest
 
-from daemon.wire.addresses import BROADCAST
-from daemon.wire.messages import Rerr, RrepAck, Unreachable
 from emu.addressing import address_of
+from emu_daemon.wire.addresses import BROADCAST
+from emu_daemon.wire.messages import Rerr, RrepAck, Unreachable
 from tests.protocol.harness import (
     LEFT,
     ME,

@@ -1,9 +1,9 @@
 import pytest
 
-from daemon.defences.maodv import MaodvOptions, outliers, threshold
-from daemon.wire.extensions import address_in, initiated_by
-from daemon.wire.messages import INITIATOR_EXTENSION, Alarm
 from emu.addressing import address_of
+from emu_daemon.defences.maodv import MaodvOptions, outliers, threshold
+from emu_daemon.wire.extensions import address_in, initiated_by
+from emu_daemon.wire.messages import INITIATOR_EXTENSION, Alarm
 from tests.protocol.harness import (
     LEFT,
     ME,

@@ -9,13 +9,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from daemon.defences import DEFENCES
-from daemon.plans import PROTOCOLS
-from daemon.routing import limits, table
-from daemon.wire import codec
-from daemon.wire.extensions import initiated_by
-from daemon.wire.marks import FROM_DESTINATION
-from daemon.wire.messages import (
+from emu.addressing import address_of
+from emu.engines.timeline import Timeline
+from emu_daemon.defences import DEFENCES
+from emu_daemon.plans import PROTOCOLS
+from emu_daemon.routing import limits, table
+from emu_daemon.wire import codec
+from emu_daemon.wire.extensions import initiated_by
+from emu_daemon.wire.marks import FROM_DESTINATION
+from emu_daemon.wire.messages import (
     Alarm,
     Extension,
     RepAck,
@@ -26,8 +28,6 @@ from daemon.wire.messages import (
     Rreq,
     Unreachable,
 )
-from emu.addressing import address_of
-from emu.timeline import Timeline
 from tests.protocol.harness import (
     LEFT,
     ME,

@@ -3,13 +3,13 @@
 import pytest
 
 from benchmarks import validate
-from daemon.wire import ethernet, ipv4
 from emu.addressing import address_of
-from emu.radio.medium import RadioDrop
-from emu.radio.world import WorldDriver
+from emu.engines.timeline import Timeline
+from emu.models.radio.medium import RadioDrop
+from emu.models.radio.world import WorldDriver
 from emu.results.journal import ReportJournal
-from emu.scenario.medium import medium_of
-from emu.timeline import Timeline
+from emu.spec.medium import medium_of
+from emu_daemon.wire import ethernet, ipv4
 from tests.support import placed, scenario_of
 
 AIRTIME = 192e-6 + 8 * (540 + 36) / 2e6  # of 512 bytes of UDP

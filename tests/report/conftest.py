@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from emu.sim.session import run_sim
+from emu.engines.sim.session import run_sim
 from tests.report.browser import Browser
 from tests.report.folders import MOBILE
 from tests.support import require_tool, scenario_of

@@ -7,8 +7,8 @@ from itertools import combinations, pairwise
 
 import pytest
 
-from emu.results.report import contents_of, write_report
-from emu.results.report.layout import laid_out
+from emu.views.report import contents_of, write_report
+from emu.views.report.layout import laid_out
 from tests.report.folders import BLACK_HOLE, MOBILE, amend, append_events, summary_of
 from tests.support import chain, flow, scenario_of
 

@@ -4,8 +4,8 @@ import asyncio
 
 import pytest
 
-from emu.live.channel import Channel
-from emu.live.peer import Peer
+from emu.engines.live.processes.channel import Channel
+from emu.engines.live.processes.peer import Peer
 from emu.results.journal import Report
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from emu.monitoring.endpoint import DEFAULT_PORT
+from emu.views.prometheus.endpoint import DEFAULT_PORT
 from tests.scraping import promtool
 from tests.support import ROOT, require, require_tool
 

@@ -5,10 +5,10 @@ from collections import Counter
 
 import pytest
 
-from daemon.wire import codec, ethernet, signatures
-from daemon.wire.messages import Alarm, Extension, RepAck, Rerr, RouteSwitch, Rrep, Unreachable
 from emu.addressing import address_of
 from emu.capture.pcap import PcapWriter
+from emu_daemon.wire import codec, ethernet, signatures
+from emu_daemon.wire.messages import Alarm, Extension, RepAck, Rerr, RouteSwitch, Rrep, Unreachable
 from tests.support import TOPOLOGIES
 from tests.wireshark import PROBLEMS, decoded, departures
 

@@ -7,13 +7,13 @@ from urllib.error import HTTPError
 import pytest
 from prometheus_client import generate_latest
 
+from emu.engines.sim.network import Network
 from emu.errors import EmuError, InputError
-from emu.monitoring import endpoint
-from emu.monitoring.endpoint import Endpoint
-from emu.monitoring.metrics import MOST_LABEL_VALUES, RunCollector
 from emu.results.journal import Report
 from emu.results.summary import summarise
-from emu.sim.network import Network
+from emu.views.prometheus import endpoint
+from emu.views.prometheus.endpoint import Endpoint
+from emu.views.prometheus.metrics import MOST_LABEL_VALUES, RunCollector
 from tests.scraping import HOSTILE, fetch, promtool, samples_in
 from tests.support import ROOT, chain, flow, scenario_of
 

@@ -6,7 +6,7 @@ from statistics import fmean
 import pytest
 
 from emu.errors import InputError
-from emu.scenario.load import load
+from emu.spec.load import load
 from tests.support import chain, scenario_of
 
 START = "$node_(0) set X_ 0\n$node_(0) set Y_ 0\n"

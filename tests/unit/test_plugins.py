@@ -4,12 +4,13 @@ import json
 
 import pytest
 
-from emu.scenario.load import load
+from emu.spec.load import load
 from tests.support import ROOT, TOPOLOGIES, as_yaml, chain, flow
 
 SELFISH = """
 from dataclasses import dataclass
-from emu.plugins import Attack, Verdict
+from emu.plugins import Attack
+from emu.plugins import Verdict
 
 @dataclass
 class Options:

@@ -4,9 +4,9 @@ import jsonschema
 import pytest
 import yaml
 
-from emu.scenario.load import load
-from emu.scenario.resolved import resolved
-from emu.scenario.schema import topology_schema
+from emu.spec.load import load
+from emu.spec.resolved import resolved
+from emu.spec.schema import topology_schema
 from tests.support import EXAMPLES, ROOT
 
 VALIDATOR = jsonschema.Draft7Validator(topology_schema())

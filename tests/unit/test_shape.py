@@ -7,14 +7,21 @@ import pytest
 
 from tests.support import ROOT
 
-WITHOUT_IO = ("daemon.wire", "daemon.routing", "daemon.defences", "daemon.attacks", "emu.radio")
-WITHOUT_IO += ("daemon.node", "daemon.host", "emu.timeline", "emu.sim.node")
+WITHOUT_IO = (
+    "emu_daemon.wire",
+    "emu_daemon.routing",
+    "emu_daemon.defences",
+    "emu_daemon.attacks",
+    "emu.models.radio",
+)
+WITHOUT_IO += ("emu_daemon.node", "emu_daemon.host", "emu.engines.timeline", "emu.engines.sim.node")
 IO = {"asyncio", "io", "os", "pathlib", "pyroute2", "select", "socket", "subprocess", "sys", "time"}
 IO |= {"datetime", "logging", "secrets", "threading", "uvloop"}
 
 
 def name_of(path):
-    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    return f"emu_{name}" if name.startswith("daemon") else name
 
 
 TREES = {
@@ -53,7 +60,7 @@ def test_no_import_cycle():
 
 
 def test_the_daemon_stands_without_the_lab():
-    used = {name for module in TREES if module.startswith("daemon") for name in IMPORTS[module]}
+    used = {name for module in TREES if module.startswith("emu_daemon") for name in IMPORTS[module]}
     assert not [name for name in used if name.split(".")[0] == "emu"]
 
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from emu.scenario.load import load
+from emu.spec.load import load
 from tests.support import as_yaml
 
 BUSY = {
@@ -21,7 +21,7 @@ BUSY = {
 }
 WITHOUT_LINUX = """
 import sys
-sys.modules.update(dict.fromkeys(["pyroute2", "uvloop", "daemon.linux", "emu.live"]))
+sys.modules.update(dict.fromkeys(["pyroute2", "uvloop", "emu_daemon.linux", "emu.engines.live"]))
 from emu.cli.main import main
 sys.exit(main())
 """

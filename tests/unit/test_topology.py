@@ -3,9 +3,9 @@ import json
 
 import pytest
 
-from emu.inputs import units
 from emu.results.folder import RunFolder
-from emu.scenario.load import load
+from emu.spec.inputs import units
+from emu.spec.load import load
 from tests.support import EXAMPLES
 
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))

@@ -1,8 +1,8 @@
 import pytest
 
 from emu.errors import InputError
-from emu.scenario.load import load
-from emu.traffic.flow import Flow
+from emu.models.traffic.flow import Flow
+from emu.spec.load import load
 from tests.support import flow, scenario_of
 
 CSV = "src,dst,start_s,stop_s,packets_per_s,bytes\n0,2,1.5,9,4,512\n"

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scapy.layers.inet import ICMP, IP, TCP, UDP
 
-from daemon.attacks import scapy_aodv as layer
-from daemon.wire import codec, ipv4
-from daemon.wire.addresses import dotted
-from daemon.wire.messages import Extension, Rerr, Rrep, RrepAck, Rreq, Unreachable
+from emu_daemon.attacks import scapy_aodv as layer
+from emu_daemon.wire import codec, ipv4
+from emu_daemon.wire.addresses import dotted
+from emu_daemon.wire.messages import Extension, Rerr, Rrep, RrepAck, Rreq, Unreachable
 from tests.support import DATA
 
 with (DATA / "ns3-aodv-messages.tsv").open() as file:

@@ -2,18 +2,24 @@
 
 from collections.abc import Mapping
 
-from daemon.defences.base import Defence
-from daemon.defences.brrp.entries import Entry, merged, ranked, valid_bit
-from daemon.defences.brrp.options import BrrpOptions
-from daemon.defences.brrp.reliability import ReliabilityTable
-from daemon.defences.brrp.watch import Watch
-from daemon.routing.aomdv import Aomdv
-from daemon.routing.limits import Recent, RecentSet
-from daemon.routing.plugin import Envelope, Named, Tables, Verdict
-from daemon.routing.table import Route
-from daemon.wire.addresses import Address, packed
-from daemon.wire.extensions import address_in, extension, initiated_by, with_address, with_extension
-from daemon.wire.messages import (
+from emu_daemon.defences.base import Defence
+from emu_daemon.defences.brrp.entries import Entry, merged, ranked, valid_bit
+from emu_daemon.defences.brrp.options import BrrpOptions
+from emu_daemon.defences.brrp.reliability import ReliabilityTable
+from emu_daemon.defences.brrp.watch import Watch
+from emu_daemon.routing.aomdv import Aomdv
+from emu_daemon.routing.limits import Recent, RecentSet
+from emu_daemon.routing.plugin import Envelope, Named, Tables, Verdict
+from emu_daemon.routing.table import Route
+from emu_daemon.wire.addresses import Address, packed
+from emu_daemon.wire.extensions import (
+    address_in,
+    extension,
+    initiated_by,
+    with_address,
+    with_extension,
+)
+from emu_daemon.wire.messages import (
     FIRST_HOP_EXTENSION,
     INITIATOR_EXTENSION,
     WARNING_EXTENSION,

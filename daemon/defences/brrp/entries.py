@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from daemon.routing.table import Path
-from daemon.wire.addresses import Address
+from emu_daemon.routing.table import Path
+from emu_daemon.wire.addresses import Address
 
 Ratio: TypeAlias = Callable[[Address], float]
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from daemon.options import Count, Hops, Number, Period
+from emu_daemon.options import Count, Hops, Number, Period
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from daemon.host import Clock
-from daemon.routing.limits import Recent
-from daemon.wire.addresses import Address
+from emu_daemon.host import Clock
+from emu_daemon.routing.limits import Recent
+from emu_daemon.wire.addresses import Address
 
 
 @dataclass(slots=True)

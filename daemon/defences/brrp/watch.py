@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from daemon.defences.brrp.entries import Entry
-from daemon.defences.brrp.options import BrrpOptions
-from daemon.defences.brrp.reliability import ReliabilityTable
-from daemon.host import Timer
-from daemon.routing.aomdv import Aomdv
-from daemon.routing.limits import Recent
-from daemon.routing.sequence import is_newer
-from daemon.routing.table import Route
-from daemon.wire.addresses import Address
-from daemon.wire.messages import RepAck, RouteSwitch
+from emu_daemon.defences.brrp.entries import Entry
+from emu_daemon.defences.brrp.options import BrrpOptions
+from emu_daemon.defences.brrp.reliability import ReliabilityTable
+from emu_daemon.host import Timer
+from emu_daemon.routing.aomdv import Aomdv
+from emu_daemon.routing.limits import Recent
+from emu_daemon.routing.sequence import is_newer
+from emu_daemon.routing.table import Route
+from emu_daemon.wire.addresses import Address
+from emu_daemon.wire.messages import RepAck, RouteSwitch
 
 _SPEED_OF_LIGHT = 3e8
 _FLOW_MEMORY = 60.0

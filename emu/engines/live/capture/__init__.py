@@ -1,0 +1,1 @@
+"""Frames of a running lab as pcap."""

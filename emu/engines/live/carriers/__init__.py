@@ -1,0 +1,1 @@
+"""The two ways in which frames get from one node to another."""

@@ -1,0 +1,1 @@
+"""How other commands find a running lab and give it orders."""

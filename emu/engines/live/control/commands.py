@@ -1,0 +1,105 @@
+"""What `emu status`, `routes`, `move`, `exec` and `capture` get from a running lab."""
+
+import os
+from collections import defaultdict
+from typing import Any
+
+from emu.engines.live.control.server import Answer
+from emu.engines.live.supervisor import PATIENCE, Supervisor
+from emu.errors import EmuError, InputError
+from emu.models.radio.changes import Move
+from emu.spec.common import Names
+from emu_daemon.wire.addresses import dotted
+
+
+class Commands:
+    def __init__(
+        self, supervisor: Supervisor, metrics_url: str, prometheus_url: str | None
+    ) -> None:
+        self._supervisor = supervisor
+        self._recorder = supervisor.recorder
+        self._scenario = supervisor.recorder.scenario
+        self._metrics_url = metrics_url
+        self._prometheus_url = prometheus_url
+        self._names = Names(supervisor.recorder.names)
+
+    async def handle(self, request: dict[str, Any]) -> Answer:
+        supervisor = self._supervisor
+        await supervisor.started.wait()
+        try:
+            if request["command"] == "status":
+                await supervisor.radio.ask(None, PATIENCE)
+                supervisor.summarise()
+                return Answer(self.status())
+            node = self._find(request["node"])
+            match request["command"]:
+                case "routes":
+                    return Answer(await self._routes(node))
+                case "move":
+                    await supervisor.radio.ask(Move(node, tuple(request["to"])), PATIENCE)
+                    explicit = self._scenario.radio.links is not None
+                    return Answer({"neighbours": self._neighbours()[node], "explicit": explicit})
+                case "enter":
+                    lab = supervisor.lab
+                    namespaces = [lab.processes.namespace, lab.nodes[node].namespace]
+                    return Answer(self._recorder.names[node], namespaces)
+                case "capture":
+                    lab, clock = supervisor.lab, supervisor.clock
+                    about = {"epoch": clock.epoch, "time_scale": clock.scale}
+                    descriptors = [lab.nodes[node].namespace, lab.end]
+                    return Answer({"node": self._recorder.names[node], **about}, descriptors)
+        except TimeoutError:
+            raise EmuError("that part of the lab has failed; see `sudo emu status`") from None
+        raise InputError("the lab was started by another version of emu; use that one")
+
+    def status(self) -> dict[str, Any]:
+        supervisor, recorder, neighbours = self._supervisor, self._recorder, self._neighbours()
+        return {
+            "name": self._scenario.name,
+            "pid": os.getpid(),
+            "carrier": recorder.carrier,
+            "time_s": round(supervisor.clock.now(), 3),
+            "duration_s": self._scenario.duration,
+            "out": str(supervisor.folder.path.absolute()),
+            "metrics": self._metrics_url,
+            "prometheus": self._prometheus_url,
+            "nodes": [
+                {
+                    "name": node.name,
+                    "address": dotted(node.address),
+                    "pid": child.pid,
+                    "state": self._state(node.index),
+                    "routing": node.routing.protocol if node.routing else "none",
+                    "attacks": [plan.type for plan in node.attacks],
+                    "position": recorder.positions[node.index],
+                    "neighbours": neighbours[node.index],
+                }
+                for node, child in zip(self._scenario.nodes, supervisor.lab.nodes, strict=True)
+            ],
+            "summary": supervisor.summary,
+        }
+
+    def _find(self, name: str) -> int:
+        try:
+            return self._names.find(name)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+
+    def _state(self, node: int) -> str:
+        if node in self._recorder.failed:
+            return "failed"
+        return "down" if node in self._recorder.down else "up"
+
+    def _neighbours(self) -> dict[int, list[str]]:
+        neighbours, names = defaultdict(list), self._recorder.names
+        for first, second in sorted(self._recorder.links):
+            neighbours[first].append(names[second])
+            neighbours[second].append(names[first])
+        return neighbours
+
+    async def _routes(self, node: int) -> dict[str, Any]:
+        name = self._recorder.names[node]
+        routes = await self._supervisor.nodes[node].ask("routes", PATIENCE)
+        if routes is None:
+            raise InputError(f"{name} runs no daemon; try `sudo emu exec {name} -- ip route`")
+        return {"node": name, **routes}

@@ -1,0 +1,1 @@
+"""Linux's interfaces: namespaces, veth pairs, netem, nftables and packet sockets."""

@@ -1,0 +1,55 @@
+"""Shapes links with tc: on each receiver's port, an HTB class with a netem leaf for each sender."""
+
+from pyroute2 import IPRoute
+from pyroute2.netlink import NLM_F_ACK, NLM_F_CREATE, NLM_F_REPLACE, NLM_F_REQUEST
+from pyroute2.netlink.rtnl import RTM_NEWQDISC
+from pyroute2.netlink.rtnl.tcmsg import sched_netem, tcmsg
+
+from emu.models.radio.settings import Shape
+
+_ROOT = 0x10000
+_UNLIMITED = 4_000_000_000  # bytes a second; HTB only sorts frames here
+
+
+def class_of(sender: int) -> str:
+    """As nftables writes it into a frame's priority."""
+    return f"1:{sender + 1:x}"
+
+
+class Shaper:
+    def __init__(self, netlink: IPRoute, time_scale: float) -> None:
+        self._netlink = netlink
+        self._scale = time_scale
+        self._ports: set[int] = set()
+        self._shapes: dict[tuple[int, int], Shape] = {}
+
+    def shape(self, sender: int, port: int, shape: Shape) -> None:
+        """A leaf outlives its link, so that frames already in it still arrive."""
+        current, handle = self._shapes.get((sender, port)), _ROOT + sender + 1
+        if current == shape:
+            return
+        if port not in self._ports:
+            self._ports.add(port)
+            self._netlink.tc("add", "htb", port, _ROOT, default=0)
+        if current is None:
+            limits = {"rate": _UNLIMITED, "burst": 2**24, "cburst": 2**24, "quantum": 2**16}
+            self._netlink.tc("add-class", "htb", port, handle, parent=_ROOT, **limits)
+        self._shapes[sender, port] = shape
+        # `IPRoute.tc` cannot send netem's rate, and HTB's would let bursts through undelayed.
+        request = tcmsg()
+        request.update(index=port, parent=handle, handle=(sender + 2) << 16)
+        request["attrs"] = [("TCA_KIND", "netem"), ("TCA_OPTIONS", self._options(shape))]
+        flags = NLM_F_REQUEST | NLM_F_ACK | NLM_F_CREATE | NLM_F_REPLACE
+        request["header"].update(type=RTM_NEWQDISC, flags=flags)
+        self._netlink.nlm_request_batch([request])
+
+    def _options(self, shape: Shape) -> object:
+        return sched_netem.get_parameters(
+            {
+                "delay": round(shape.delay * self._scale * 1e6),
+                "jitter": round(shape.jitter * self._scale * 1e6),
+                "loss": shape.loss * 100,
+                "limit": shape.capacity,
+                "rate": max(1, round(shape.rate / self._scale / 8)) if shape.rate else 0,
+            }
+        )

@@ -1,0 +1,48 @@
+"""A packet socket that gives each frame the scenario time at which the kernel saw it."""
+
+import errno
+import socket
+import struct
+import time
+from collections.abc import Iterator
+
+from emu.capture.pcap import LARGEST_FRAME
+from emu_daemon.linux import sockets
+from emu_daemon.linux.clock import WallClock
+
+_PACKET_IGNORE_OUTGOING = 23
+_SO_TIMESTAMPNS = 35
+_TIMESPEC = struct.Struct("ll")
+
+
+class Sniffer:
+    """On one interface it gets both directions. Otherwise it gets what comes in on any."""
+
+    def __init__(self, interface: str | None = None) -> None:
+        protocol = 0 if interface else socket.htons(sockets.ETH_P_ALL)
+        kind = socket.SOCK_RAW | socket.SOCK_NONBLOCK
+        self.socket = socket.socket(socket.AF_PACKET, kind, protocol)
+        self.socket.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+        sockets.enlarge_buffers(self.socket, 2**24)
+        if interface:
+            self.socket.bind((interface, sockets.ETH_P_ALL))
+        else:
+            self.socket.setsockopt(sockets.SOL_PACKET, _PACKET_IGNORE_OUTGOING, 1)
+
+    def waiting(
+        self, clock: WallClock, most: int, largest: int = LARGEST_FRAME
+    ) -> Iterator[tuple[float, str, bytes]]:
+        """The time, the interface and the frame, for up to `most` frames."""
+        epoch, scale = clock.epoch + time.time() - time.monotonic(), clock.scale
+        for _ in range(most):
+            try:
+                frame, ancillary, _, source = self.socket.recvmsg(largest, 64)
+            except OSError as error:
+                if error.errno in (errno.EAGAIN, errno.ENETDOWN):
+                    return
+                raise
+            seconds, nanoseconds = _TIMESPEC.unpack(ancillary[0][2])
+            yield (seconds - epoch + nanoseconds / 1e9) / scale, source[0], frame
+
+    def overflows(self) -> int:
+        return sockets.overflows(self.socket)

@@ -1,0 +1,131 @@
+"""Interfaces and kernel settings. Everything here acts on the caller's own namespace."""
+
+import ctypes
+import fcntl
+import os
+import socket
+import struct
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from pyroute2 import IPBatch
+
+from emu.addressing import address_of
+from emu_daemon.linux import netlink
+from emu_daemon.linux.interfaces import LAB_ALIAS, RADIO
+from emu_daemon.wire.addresses import dotted, mac_of
+from emu_daemon.wire.ipv4 import DEFAULT_TTL
+
+# Unlike any port's index, or the kernel may take a second to notice that the link is up.
+_RADIO_INDEX = 2000
+_LOOPBACK_INDEX = 1
+_GET_FLAGS, _ETHTOOL = 0x8913, 0x8946
+_SET_TRANSMIT_CHECKSUM = 0x17
+_RUNNING = 0x40
+
+# A new namespace inherits these from the host. New interfaces take `default`.
+_INTERFACE_SETTINGS = {
+    "send_redirects": 0,
+    "accept_redirects": 0,
+    "rp_filter": 0,
+    "arp_filter": 0,
+    "arp_ignore": 0,
+    "proxy_arp": 0,
+    "forwarding": 1,
+}
+_NODE_SETTINGS = {"ipv4/ip_default_ttl": DEFAULT_TTL} | {
+    f"ipv4/conf/{scope}/{name}": value
+    for scope in ("all", "default")
+    for name, value in _INTERFACE_SETTINGS.items()
+}
+_NO_IPV6 = {"ipv6/conf/default/disable_ipv6": 1}
+_HUB_SETTINGS = {f"bridge/bridge-nf-call-{kind}tables": 0 for kind in ("ip", "ip6", "arp")}
+
+
+def port_name(node: int) -> str:
+    """The hub's end of a node's veth."""
+    return f"p{node}"
+
+
+def port_index(node: int) -> int:
+    return socket.if_nametoindex(port_name(node))
+
+
+def _configure(settings: Mapping[str, int]) -> None:
+    for name, value in settings.items():
+        with suppress(FileNotFoundError):  # IPv6 and the bridge's filter are modules
+            setting = os.open(f"/proc/sys/net/{name}", os.O_WRONLY)
+            os.write(setting, b"%d" % value)
+            os.close(setting)
+
+
+def configure_hub() -> None:
+    _configure(_NO_IPV6 | _HUB_SETTINGS)
+
+
+def compile_request(batch: IPBatch, request: Any, *arguments: str, **options: object) -> bytes:
+    """`request` is a method of `batch`."""
+    batch.reset()
+    request(*arguments, **options)
+    return bytes(batch.batch)
+
+
+def wiring_requests(node_count: int, hub: int) -> list[list[bytes]]:
+    """For each node, the netlink messages that make its veth, with the other end in the
+    namespace `hub`. They are compiled before the forks, so that no node runs pyroute2."""
+    batch, radio = IPBatch(), _RADIO_INDEX
+    compiled = partial(compile_request, batch)
+    common = [
+        compiled(batch.link, "set", index=_LOOPBACK_INDEX, state="up"),
+        compiled(batch.link, "set", index=radio, ifalias=LAB_ALIAS, state="up"),
+        compiled(batch.route, "add", dst="255.255.255.255/32", oif=radio, scope="link"),
+        compiled(batch.route, "add", dst="224.0.0.0/4", oif=radio, scope="link"),
+    ]
+    requests = []
+    for node in range(node_count):
+        address, port = address_of(node), {"ifname": port_name(node), "net_ns_fd": hub}
+        veth = {"ifname": RADIO, "kind": "veth", "address": mac_of(address).hex(":"), "peer": port}
+        own = [
+            compiled(batch.link, "add", index=radio, **veth),
+            compiled(batch.addr, "add", index=radio, address=dotted(address), prefixlen=32),
+        ]
+        requests.append(own + common)
+    batch.close()
+    return requests
+
+
+def wire_node(requests: list[bytes], *, offload: bool) -> None:
+    _configure(_NO_IPV6 | _NODE_SETTINGS)
+    netlink.perform(requests)
+    if not offload:
+        request = ctypes.create_string_buffer(struct.pack("II", _SET_TRANSMIT_CHECKSUM, 0))
+        _ask_interface(_ETHTOOL, struct.pack("16sP16x", RADIO.encode(), ctypes.addressof(request)))
+
+
+def wait_until_running(interface: str) -> None:
+    """The kernel notices a carrier a moment late, and drops frames until it has."""
+    request, deadline = struct.pack("16s24x", interface.encode()), time.monotonic() + 10
+    while not struct.unpack_from("16xH", _ask_interface(_GET_FLAGS, request))[0] & _RUNNING:
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"{interface} did not come up")
+        time.sleep(0.001)
+
+
+def _ask_interface(command: int, request: bytes) -> bytes:
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sock:
+        return fcntl.ioctl(sock, command, request)
+
+
+class InterfaceCounters:
+    def __init__(self) -> None:
+        self._table = os.open("/proc/thread-self/net/dev", os.O_RDONLY)
+
+    def drops(self) -> int:
+        """Frames that this namespace's interfaces dropped because the other end was swamped."""
+        table = b""
+        while more := os.pread(self._table, 4096, len(table)):
+            table += more
+        return sum(int(line.rpartition(b":")[2].split()[11]) for line in table.splitlines()[2:])

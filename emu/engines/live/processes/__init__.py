@@ -1,0 +1,1 @@
+"""The supervisor's children, and how it talks to them."""

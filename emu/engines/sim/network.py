@@ -1,0 +1,76 @@
+"""A scenario's nodes and radio, joined on one virtual clock."""
+
+from emu.capture.pcap import PcapWriter
+from emu.engines.sim.node import SimNode
+from emu.engines.timeline import Timeline
+from emu.models.radio.world import WorldDriver
+from emu.results.journal import ReportJournal
+from emu.results.recorder import Recorder
+from emu.spec.medium import medium_of
+from emu.spec.scenario import Scenario
+from emu_daemon.host import Drop
+from emu_daemon.wire import ethernet
+from emu_daemon.wire.addresses import Address
+
+
+class Network:
+    def __init__(self, scenario: Scenario, pcap: PcapWriter | None = None) -> None:
+        self._pcap = pcap
+        self.clock = clock = Timeline()
+        self.recorder = Recorder(scenario, "sim", None)
+        self.world = scenario.world()
+        self._journal = ReportJournal(None, clock)
+        self._medium = medium_of(scenario, self.world, clock, self, self._journal.tally)
+        self._frame = b""
+        self._control: tuple[bytes, Address, int, bytes] | None = None
+        self.nodes = [SimNode(scenario, node, clock, self.transmit) for node in scenario.nodes]
+        self.driver = WorldDriver(
+            self.world, clock, self._journal, self._medium.update_links, self._set_power
+        )
+        self.driver.start(scenario.events)
+        clock.run_until(0.0)
+        for index, node in enumerate(self.nodes):
+            node.set_power(index not in self.world.off)
+            node.start()
+
+    def run_until(self, time: float) -> None:
+        if self.clock.now() < (warmup := self.recorder.scenario.warmup) < time:
+            self.run_until(warmup)
+        self.clock.run_until(time)
+        self._gather()
+
+    def shut_down(self) -> None:
+        for node in self.nodes:
+            if node.daemon is not None:
+                node.daemon.power_off(Drop.AWAITING_ROUTE)
+        self._gather()
+
+    def transmit(self, sender: int, frame: bytes) -> None:
+        if self._pcap is not None:
+            self._pcap.add(self.clock.now(), frame)
+        self._medium.transmit(sender, frame)
+
+    def deliver(self, receiver: int, frame: bytes) -> None:
+        if frame is not self._frame:  # a broadcast is parsed once for all who hear it
+            self._frame, self._control = frame, ethernet.control_in(frame)
+        node = self.nodes[receiver]
+        if self._control is None:
+            node.receive_data(ethernet.sender_of(frame), frame[ethernet.HEADER_SIZE :])
+        elif node.daemon is not None:
+            node.daemon.receive(*self._control)
+
+    def undeliverable(self, sender: int, frame: bytes) -> None:
+        if daemon := self.nodes[sender].daemon:
+            daemon.send_failed(ethernet.receiver_of(frame), frame[ethernet.HEADER_SIZE :])
+
+    def lost(self, sender: int, frame: bytes, cause: str) -> None:
+        self._journal.frame_lost(sender, frame, cause)
+
+    def _set_power(self, node: int, on: bool) -> None:
+        self.nodes[node].set_power(on)
+
+    def _gather(self) -> None:
+        for journal in (self._journal, *(node.journal for node in self.nodes)):
+            self.recorder.absorb(journal.take())
+        if self._pcap is not None:
+            self._pcap.flush()

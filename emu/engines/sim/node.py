@@ -1,0 +1,100 @@
+"""A node on the virtual clock. It does what Linux does for a live one."""
+
+from collections.abc import Callable, Iterator
+
+from emu.addressing import address_of
+from emu.models.traffic.application import Application
+from emu.models.traffic.probe import FLOW_PORT
+from emu.results.journal import ReportJournal
+from emu.spec.scenario import Node, Scenario
+from emu_daemon.host import Clock, Drop, Host
+from emu_daemon.node import Daemon
+from emu_daemon.wire import ethernet, ipv4
+from emu_daemon.wire.addresses import Address
+
+
+class SimNode:
+    def __init__(
+        self, scenario: Scenario, node: Node, clock: Clock, transmit: Callable[[int, bytes], None]
+    ) -> None:
+        self.address = node.address
+        self.journal = ReportJournal(node.index, clock)
+        self.application = Application(node.index, scenario.flows, clock, self.journal)
+        self.routes: dict[Address, Address] = {}
+        self.daemon: Daemon | None = None
+        if node.routing is not None:
+            random = scenario.random("daemon", node.index)
+            host = Host(
+                node.address, clock, self, self.journal, random, scenario.keys.get(node.address)
+            )
+            self.daemon = Daemon(host, node.routing, node.attacks)
+        self._scenario = scenario
+        self._index = node.index
+        self._clock = clock
+        self._transmit = transmit
+        self._diverting = False
+
+    def start(self) -> None:
+        for flow in self.application.outgoing:
+            self._schedule(flow, enumerate(self._scenario.send_times(flow)))
+
+    def set_power(self, on: bool) -> None:
+        self.application.powered = on
+        if self.daemon is not None:
+            self.daemon.power_on() if on else self.daemon.power_off()
+
+    # The daemon's stack
+
+    def send_frame(self, frame: bytes) -> None:
+        self._transmit(self._index, frame)
+
+    def set_route(self, destination: Address, next_hop: Address) -> None:
+        self.routes[destination] = next_hop
+
+    def delete_route(self, destination: Address) -> None:
+        del self.routes[destination]
+
+    def divert_transit(self, divert: bool) -> None:
+        self._diverting = divert
+
+    def send_packet(self, packet: bytes) -> None:
+        source, destination = ipv4.endpoints(packet)
+        if destination == self.address:
+            return  # an ICMP error, which a flow ignores
+        if self.daemon is None:
+            self.journal.dropped(packet, Drop.NO_ROUTE)
+        elif (next_hop := self.routes.get(destination)) is None:
+            self.daemon.route_packet(packet)
+        else:
+            self.send_frame(ethernet.frame(self.address, next_hop, packet))
+            if source == self.address:
+                self.daemon.data_seen(source, destination, None)
+
+    # From the radio
+
+    def receive_data(self, sender: Address, packet: bytes) -> None:
+        daemon, ttl = self.daemon, ipv4.ttl_of(packet)
+        source, destination = ipv4.endpoints(packet)
+        if daemon is not None:
+            daemon.data_seen(source, destination, sender)
+        if destination == self.address:
+            self.application.receive(ipv4.udp_payload(packet, FLOW_PORT) or b"", ttl)
+        elif ttl <= 1:
+            self.journal.dropped(packet, Drop.TTL_EXPIRED)
+        elif self._diverting and daemon is not None:
+            daemon.route_packet(ipv4.after_one_hop(packet))
+        else:
+            self.send_packet(ipv4.after_one_hop(packet))
+
+    def _schedule(self, flow: int, times: Iterator[tuple[int, float]]) -> None:
+        for packet, time in times:
+            self._clock.call_at(time, self._offer, flow, packet, times)
+            return
+
+    def _offer(self, flow: int, packet: int, times: Iterator[tuple[int, float]]) -> None:
+        if payload := self.application.offer(flow, packet):
+            destination = address_of(self._scenario.flows[flow].destination)
+            self.send_packet(
+                ipv4.udp_packet(self.address, destination, FLOW_PORT, payload, ipv4.DEFAULT_TTL)
+            )
+        self._schedule(flow, times)

@@ -1,0 +1,1 @@
+"""Movement, the radio and traffic. No I/O."""

@@ -1,0 +1,200 @@
+"""The `shared` model: 802.11's distributed coordination function on one channel."""
+
+import math
+from collections.abc import Callable, Collection
+from math import dist
+from operator import attrgetter
+from random import Random
+from typing import TypeAlias
+
+from emu.addressing import index_of
+from emu.models.radio import timing
+from emu.models.radio.air import Air, Signal
+from emu.models.radio.medium import Antennas, RadioDrop
+from emu.models.radio.settings import SharedChannel
+from emu.models.radio.station import FrameQueue, Station
+from emu.models.radio.timing import CCA_TIME, DIFS, SIFS
+from emu.models.radio.world import LinkChanges, World
+from emu_daemon.host import Clock, Drop
+from emu_daemon.wire import ethernet
+
+# Adds an amount to a counter of a node, under a label.
+Tally: TypeAlias = Callable[[str, str, int, int], None]
+
+_SAMPLES_PER_SECOND = 50
+_DUE = attrgetter("due")
+
+
+class SharedMedium:
+    def __init__(
+        self,
+        channel: SharedChannel,
+        world: World,
+        feedback_users: Collection[int],
+        clock: Clock,
+        random: Random,
+        antennas: Antennas,
+        tally: Tally,
+    ) -> None:
+        self._channel = channel
+        self._world = world
+        self._clock = clock
+        self._random = random
+        self._antennas = antennas
+        self._tally = tally
+        self._air = Air(world, channel.sense_range)
+        self._ack_time = timing.ack_airtime(channel.basic_rate)
+        self._eifs = SIFS + self._ack_time + DIFS
+        self._stations = [
+            Station(node, FrameQueue(channel.queue), node in feedback_users)
+            for node in range(world.node_count)
+        ]
+        self._contenders: list[Station] = []
+        self._next_turn = math.inf
+        # Signals that may still hold a station back, and whether each expects an ACK.
+        self._recent: list[tuple[Signal, bool]] = []
+        clock.call_at(random.expovariate(_SAMPLES_PER_SECOND), self._sample)
+
+    def update_links(self, changes: LinkChanges) -> None:
+        for (sender, receiver), shape in changes.items():
+            if shape is None:
+                del self._stations[sender].neighbours[receiver]
+            else:
+                self._stations[sender].neighbours[receiver] = shape.loss
+
+    def transmit(self, sender: int, frame: bytes) -> None:
+        station = self._stations[sender]
+        if not station.frame:
+            self._take_up(station, frame)
+        elif surplus := station.queue.push(frame):
+            self._tally("queue_drops", _kind_of(surplus), sender, 1)
+            self._antennas.lost(sender, surplus, RadioDrop.QUEUE_FULL)
+
+    # Waiting for the channel
+
+    def _take_up(self, station: Station, frame: bytes | None) -> None:
+        station.frame = frame or b""
+        if frame:
+            unicast = not ethernet.is_broadcast(frame)
+            station.receiver = index_of(ethernet.receiver_of(frame)) if unicast else None
+            station.attempts, station.delivered = 0, False
+            station.window = timing.SMALLEST_WINDOW
+            self._contend(station)
+
+    def _contend(self, station: Station) -> None:
+        free, place = self._clock.now() + DIFS, self._world.positions[station.index]
+        for signal, expects_ack in self._recent:
+            if dist(signal.origin, place) <= self._air.reach:
+                free = max(free, self._free_after(signal, expects_ack, station.index))
+        station.back_off(int(self._random.random() * (station.window + 1)), free)
+        self._contenders.append(station)
+        self._wake_at(station.due)
+
+    def _free_after(self, signal: Signal, expects_ack: bool, node: int) -> float:
+        """Keeping clear of an announced ACK takes just as long as the EIFS after noise."""
+        understood = node == signal.sender or node in self._stations[signal.sender].neighbours
+        return signal.end + (DIFS if understood and not expects_ack else self._eifs)
+
+    def _wake_at(self, due: float) -> None:
+        if due < self._next_turn:
+            self._next_turn = due
+            self._clock.call_at(due, self._on_turn, due)
+
+    def _on_turn(self, due: float) -> None:
+        if due != self._next_turn:
+            return  # an earlier turn took this one's place
+        self._next_turn, contenders = math.inf, self._contenders
+        while contenders:
+            station = min(contenders, key=_DUE)
+            if station.due > due:
+                self._wake_at(station.due)
+                return
+            contenders.remove(station)
+            self._send(station)
+
+    # On the air
+
+    def _emit(
+        self, station: Station, receiver: int | None, start: float, seconds: float, kind: str
+    ) -> tuple[Signal, int]:
+        """Returns the signal, and how many nodes in range it is meant for."""
+        neighbours, sender = station.neighbours, station.index
+        meant = list(neighbours) if receiver is None else [receiver] * (receiver in neighbours)
+        signal = self._air.emit(sender, meant, start, start + seconds)
+        expects_ack, forgotten = receiver is not None and kind != "ack", start - self._eifs
+        self._recent = [entry for entry in self._recent if entry[0].end > forgotten]
+        self._recent.append((signal, expects_ack))
+        positions, origin, reach = self._world.positions, signal.origin, self._air.reach
+        for other in self._contenders:
+            if other.due >= start + CCA_TIME and dist(origin, positions[other.index]) <= reach:
+                other.freeze(start, self._free_after(signal, expects_ack, other.index))
+        self._tally("frames", kind, sender, 1)
+        self._tally("airtime_us", kind, sender, round(seconds * 1e6))
+        return signal, len(meant)
+
+    def _send(self, station: Station) -> None:
+        frame, channel = station.frame, self._channel
+        if station.index in self._world.off:
+            self._antennas.lost(station.index, frame, Drop.NODE_DOWN)
+            self._take_up(station, station.queue.pop())
+            return
+        station.attempts += 1
+        broadcast = station.receiver is None
+        seconds = timing.airtime(frame, channel.basic_rate if broadcast else channel.rate)
+        sent = self._emit(station, station.receiver, self._clock.now(), seconds, _kind_of(frame))
+        on_end = self._on_broadcast_end if broadcast else self._on_unicast_end
+        self._clock.call_at(sent[0].end, on_end, station, *sent)
+
+    def _decoders(self, signal: Signal, meant: int, kind: str) -> list[int]:
+        if spoiled := meant - len(signal.receivers):
+            self._tally("collisions", kind, signal.sender, spoiled)
+        losses, random = self._stations[signal.sender].neighbours, self._random.random
+        return [n for n in signal.receivers if not (loss := losses.get(n)) or random() >= loss]
+
+    def _on_broadcast_end(self, station: Station, signal: Signal, meant: int) -> None:
+        frame, deliver = station.frame, self._antennas.deliver
+        self._take_up(station, station.queue.pop())
+        for node in self._decoders(signal, meant, "broadcast"):
+            deliver(node, frame)
+
+    def _on_unicast_end(self, station: Station, signal: Signal, meant: int) -> None:
+        ack_start = signal.end + SIFS
+        for node in self._decoders(signal, meant, "unicast"):
+            ack = self._emit(self._stations[node], station.index, ack_start, self._ack_time, "ack")
+            self._clock.call_at(ack[0].end, self._on_ack_end, station, *ack)
+            if not station.delivered:
+                station.delivered = True
+                self._antennas.deliver(node, station.frame)
+            return
+        self._clock.call_at(ack_start + self._ack_time, self._on_silence, station)
+
+    def _on_ack_end(self, station: Station, ack: Signal, meant: int) -> None:
+        if self._decoders(ack, meant, "unicast"):
+            self._take_up(station, station.queue.pop())
+        else:
+            self._on_silence(station)
+
+    def _on_silence(self, station: Station) -> None:
+        if station.attempts < timing.ATTEMPTS:
+            self._tally("retries", "repeated", station.index, 1)
+            station.window = min(2 * station.window + 1, timing.LARGEST_WINDOW)
+            self._contend(station)
+            return
+        self._tally("retries", "exhausted", station.index, 1)
+        failed = [station.frame]
+        if station.uses_feedback and not ethernet.is_control(station.frame):
+            failed += station.queue.take_data_like(station.frame)
+        self._take_up(station, station.queue.pop())
+        for frame in failed:
+            self._antennas.undeliverable(station.index, frame)
+
+    def _sample(self) -> None:
+        """At random moments, which no periodic flow can fall in step with."""
+        now = self._clock.now()
+        for node in self._air.busy_nodes(now):
+            self._tally("busy_us", "sensed", node, 1_000_000 // _SAMPLES_PER_SECOND)
+        self._clock.call_at(now + self._random.expovariate(_SAMPLES_PER_SECOND), self._sample)
+
+
+def _kind_of(frame: bytes) -> str:
+    return "control" if ethernet.is_control(frame) else "data"

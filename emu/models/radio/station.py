@@ -1,0 +1,63 @@
+"""One node's side of the shared channel: its queue and its backoff."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+from emu.models.radio.timing import SLOT, SMALLEST_WINDOW
+from emu_daemon.wire import ethernet
+
+_ROUNDING = 1e-3  # of a slot
+
+
+class FrameQueue:
+    """Routing messages go first, and push the newest data out when there is no room."""
+
+    def __init__(self, capacity: int) -> None:
+        self._capacity = capacity
+        self._control: deque[bytes] = deque()
+        self._data: deque[bytes] = deque()
+
+    def push(self, frame: bytes) -> bytes | None:
+        """Returns the frame that there was no room for, if any."""
+        (self._control if ethernet.is_control(frame) else self._data).append(frame)
+        if len(self._control) + len(self._data) > self._capacity:
+            return (self._data or self._control).pop()
+        return None
+
+    def pop(self) -> bytes | None:
+        waiting = self._control or self._data
+        return waiting.popleft() if waiting else None
+
+    def take_data_like(self, frame: bytes) -> list[bytes]:
+        """Remove the data frames that go to the same neighbour."""
+        taken = [other for other in self._data if other[:6] == frame[:6]]
+        self._data = deque(other for other in self._data if other[:6] != frame[:6])
+        return taken
+
+
+@dataclass(slots=True, eq=False)
+class Station:
+    index: int
+    queue: FrameQueue
+    uses_feedback: bool
+    neighbours: dict[int, float] = field(default_factory=dict)  # with each link's frame loss
+    frame: bytes = b""  # the one being sent
+    receiver: int | None = None  # None for a broadcast
+    attempts: int = 0
+    delivered: bool = False  # a receiver drops the copies that follow a lost ACK
+    window: int = SMALLEST_WINDOW
+    slots: int = 0
+    counts_from: float = 0.0
+    due: float = 0.0
+
+    def back_off(self, slots: int, counts_from: float) -> None:
+        self.slots, self.counts_from = slots, counts_from
+        self.due = counts_from + slots * SLOT
+
+    def freeze(self, now: float, until: float) -> None:
+        """The channel is busy: keep the slots that are left, and count on later."""
+        if until > self.counts_from:
+            if now > self.counts_from:
+                self.slots -= int((now - self.counts_from) / SLOT + _ROUNDING)
+            self.counts_from = until
+            self.due = until + self.slots * SLOT

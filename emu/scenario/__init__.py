@@ -1,1 +1,0 @@
-"""From a topology file to a validated, immutable scenario."""

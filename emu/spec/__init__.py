@@ -1,0 +1,1 @@
+"""Topology files: the kinds that they name, reading, writing and the schema."""

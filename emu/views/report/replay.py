@@ -1,0 +1,111 @@
+"""Turns a run's events, in order of time, into what the replay shows.
+
+A span is `[start, stop, *what]`, and its stop is None if the log never gives one.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from emu.results.journal import Event
+from emu.views.report.layout import laid_out
+from emu.views.report.setting import Setting
+
+_POSITION_PERIOD = 1.0  # a moving node is logged this often, and one at rest not at all
+_SHORTEST_JUMP = 100.0  # metres
+_JUMP_FACTOR = 3  # times the move before
+
+
+def replay_of(events: Sequence[Event], setting: Setting) -> dict[str, Any]:
+    def of(*kinds: str) -> list[Event]:
+        return [event for event in events if event["event"] in kinds]
+
+    node_count = len(setting.index)
+    if setting.links is None:
+        tracks = _tracks(of("positions"), node_count)
+    else:
+        tracks = [[[0, round(x, 1), round(y, 1)]] for x, y in laid_out(node_count, setting.links)]
+    links = ((e["t"], e["event"] == "link_up", e["between"]) for e in of("link_up", "link_down"))
+    power = of("node_down", "node_failed", "node_up")
+    return {
+        "tracks": tracks,
+        "links": _spans(links),
+        "down": _spans((e["t"], e["event"] != "node_up", (e["node"],)) for e in power),
+        "attacks": _attacks(of("attack_start", "attack_stop")),
+        "hops": _hops(of("hop"), setting),
+        "accusations": _accusations(of("accusation"), setting),
+    }
+
+
+def _tracks(events: Iterable[Event], node_count: int) -> list[list[list[float]]]:
+    """For each node, `[time, x, y]` points with straight lines between them."""
+    tracks: list[list[list[float]]] = [[] for _ in range(node_count)]
+    last_moves = [0.0] * node_count
+    for event in events:
+        time = round(event["t"], 3)
+        for node, (x, y) in event["positions"].items():
+            if track := tracks[node]:
+                then, *place = track[-1]
+                move = math.dist(place, (x, y))
+                jumps = move > max(_SHORTEST_JUMP, _JUMP_FACTOR * last_moves[node])
+                leaves = time if jumps else round(time - _POSITION_PERIOD, 3)
+                if jumps or leaves > then + _POSITION_PERIOD / 2:
+                    track.append([leaves, *place])
+                last_moves[node] = move
+            track.append([time, round(x, 1), round(y, 1)])
+    return tracks
+
+
+def _spans(changes: Iterable[tuple[float, bool, tuple[int, ...]]]) -> list[list[Any]]:
+    spans: list[list[Any]] = []
+    current: dict[tuple[int, ...], list[Any]] = {}
+    for time, begins, what in changes:
+        if begins and what not in current:
+            current[what] = [round(time, 3), None, *what]
+            spans.append(current[what])
+        elif not begins and what in current:
+            current.pop(what)[1] = round(time, 3)
+    return spans
+
+
+def _attacks(events: Iterable[Event]) -> list[list[Any]]:
+    """One node may run the same attack twice at once, with different options."""
+    spans: list[list[Any]] = []
+    running: dict[tuple[int, str], list[list[Any]]] = defaultdict(list)
+    for event in events:
+        what = event["node"], event["type"]
+        if event["event"] == "attack_start":
+            spans.append([event["t"], None, *what])
+            running[what].append(spans[-1])
+        elif running[what]:
+            running[what].pop()[1] = event["t"]
+    return spans
+
+
+def _hops(events: Iterable[Event], setting: Setting) -> list[list[Any]]:
+    """Spans of sender, receiver, source and destination. An event stands for its whole second."""
+    spans: list[list[Any]] = []
+    latest: dict[tuple[int | None, ...], list[Any]] = {}
+    for event in events:
+        sender, *ends = (setting.index.get(event[k]) for k in ("previous", "source", "destination"))
+        what, second = (sender, event["node"], *ends), int(event["t"])
+        if None in what:
+            continue  # a forged address
+        if what not in latest or latest[what][1] < second:
+            latest[what] = [round(event["t"], 3), None, *what]
+            spans.append(latest[what])
+        latest[what][1] = second + 1
+    return spans
+
+
+def _accusations(events: Iterable[Event], setting: Setting) -> list[dict[str, Any]]:
+    """Those that `Detection` scores: by honest nodes, about real ones."""
+    starts = setting.attack_starts
+    return [
+        {key: event[key] for key in ("t", "node", "defence", "reason")}
+        | {"accused": accused, "right": event["t"] >= starts.get(accused, math.inf)}
+        for event in events
+        if event["node"] not in starts
+        and (accused := setting.index.get(event["accused"])) is not None
+    ]

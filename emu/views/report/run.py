@@ -1,0 +1,70 @@
+"""Everything that the page shows of one run folder."""
+
+from pathlib import Path
+from typing import Any
+
+from emu.errors import error_at
+from emu.results.folder import EVENTS, SCENARIO, SUMMARY
+from emu.results.summary import FORMAT
+from emu.views.report.files import RESTORE
+from emu.views.report.log import Log
+from emu.views.report.packets import Packets
+from emu.views.report.replay import replay_of
+from emu.views.report.series import series_of
+from emu.views.report.setting import read_setting
+from emu.views.report.shapes import Each, Maybe, document_of, json_in
+
+_FIGURE = Maybe(float)
+_DELIVERY = {
+    "sent": int,
+    "received": int,
+    "pdr": _FIGURE,
+    "delay_ms": {"median": _FIGURE, "p95": _FIGURE},
+    "mean_hops": _FIGURE,
+}
+_SUMMARY = {
+    **dict.fromkeys(("version", "name", "engine", "status"), str),
+    **_DELIVERY,
+    "seed": int,
+    "carrier": Maybe(str),
+    "duration_s": float,
+    "warmup_s": _FIGURE,
+    "throughput_kbps": _FIGURE,
+    "control": {"total": int},
+    "nrl": _FIGURE,
+    "drops": Each(int),
+    "drops_by_node": Each(Each(int)),
+    "detection": {"true_positives": int, "false_positives": int, "first_detection_s": _FIGURE},
+    "fidelity": {"ok": bool, "problems": Maybe([str]), "suggested_time_scale": _FIGURE},
+    "flows": [_DELIVERY],
+}
+_SHORTEST_RUN = 0.1  # seconds; the time axis needs a length
+
+
+def read_run(folder: Path) -> dict[str, Any]:
+    summary = document_of(folder / SUMMARY, json_in(folder / SUMMARY), _SUMMARY, FORMAT)
+    setting = read_setting(folder / SCENARIO)
+    if len(summary["flows"]) != len(setting.flows):
+        raise error_at(folder / SUMMARY, None, f"its flows are not those of {SCENARIO}; {RESTORE}")
+    log, packets, events = Log(folder / EVENTS, setting), Packets(len(setting.flows)), []
+    end = max(summary["duration_s"], _SHORTEST_RUN)
+    for event in log:
+        if "flow" in event:
+            packets.note(event)
+        else:
+            events.append(event)
+        if summary["status"] == "running":  # its summary is older than its log
+            end = max(end, event["t"])
+    events.sort(key=lambda event: event["t"])
+    return {
+        "summary": summary,
+        "facts": setting.facts,
+        "names": list(setting.index),
+        "attackers": sorted(setting.attack_starts),
+        "flows": setting.flows,
+        "end": end,
+        "log_cut_short": log.is_cut_short,
+        "packets": packets.packed(),
+        "series": series_of(packets, [e for e in events if e["event"] == "control"], end),
+        "replay": replay_of(events, setting),
+    }
