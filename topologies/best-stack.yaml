@@ -1,4 +1,5 @@
-# The stack with the best worst case in sweeps/matrix.yaml, against three attacks at once.
+# The stack that does best in sweeps/matrix.yaml, against three attacks at once.
+# sweeps/best-stack.yaml shows attackers that defeat it.
 duration: 60s
 area: [1500, 300]
 nodes: 50

@@ -1,4 +1,4 @@
-# Every attack against every defence and stack:  emu sweep topologies/sweeps/matrix.yaml --out runs/matrix
+# The papers' attacks against every defence:  emu sweep topologies/sweeps/matrix.yaml --out runs/matrix
 # There are three attackers, or one flooder that sends what three at 10 requests a second would.
 topology: ../mobile.yaml
 seeds: 5
