@@ -29,7 +29,7 @@ class _Uptime:
 
 
 class Daemon:
-    """Its four inputs are those of `Router`; while the power is off they go nowhere."""
+    """An engine calls its four inputs. While the power is off they go nowhere."""
 
     def __init__(self, host: Host, routing: Routing, attacks: tuple[AttackPlan, ...] = ()) -> None:
         self.host = host
@@ -53,8 +53,8 @@ class Daemon:
                 self.router.sequence = self._last_sequence
         self._booted_before = True
         defences = self._routing.defences if is_insider(self._plans) else ()
-        for place, defence in enumerate(sorted(defences, key=lambda plan: plan.kind.layer)):
-            self.router.plug_in(defence.kind(self.router, defence.options, defence.type), place)
+        for defence in sorted(defences, key=lambda plan: plan.kind.layer):
+            self.router.plug_in(defence.kind(self.router, defence.options, defence.type))
         for plan in self._plans:
             attack = plan.kind(self.router, plan.options)
             if clock.now() < plan.start:
@@ -74,7 +74,7 @@ class Daemon:
 
     def receive(self, payload: bytes, sender: Address, ttl: int, trailer: bytes = b"") -> None:
         if self.router is not None:
-            self.router.receive(payload, sender, ttl, trailer)
+            self.router.intake.receive(payload, sender, ttl, trailer)
 
     def data_seen(
         self, source: Address, destination: Address, previous_hop: Address | None
@@ -82,19 +82,19 @@ class Daemon:
         if self.router is not None:
             if previous_hop is not None:
                 self._record_hop(source, destination, previous_hop)
-            self.router.data_seen(source, destination, previous_hop)
+            self.router.forwarding.data_seen(source, destination, previous_hop)
 
     def route_packet(self, packet: bytes) -> None:
         if self.router is None:
             self.host.journal.dropped(packet, Drop.NODE_DOWN)
         else:
-            self.router.route_packet(packet)
+            self.router.forwarding.route_packet(packet)
 
     def send_failed(self, neighbour: Address, packet: bytes) -> None:
         if self.router is None:
             self.host.journal.dropped(packet, Drop.NODE_DOWN)
         else:
-            self.router.send_failed(neighbour, packet)
+            self.router.forwarding.send_failed(neighbour, packet)
 
     def _record_hop(self, source: Address, destination: Address, previous: Address) -> None:
         """Once in each whole second, which is enough to draw the paths that data takes."""
@@ -111,7 +111,7 @@ class Daemon:
         if plan.stop < math.inf:
             self._uptime.call_at(plan.stop, self._stop_attack, attack, plan)
         self._running.append(plan)
-        attack.router.plug_in(attack, 0)
+        attack.router.plug_in(attack, first=True)
 
     def _stop_attack(self, attack: Attack[Any], plan: AttackPlan) -> None:
         self.host.journal.record("attack_stop", type=plan.type)

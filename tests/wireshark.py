@@ -1,14 +1,16 @@
 """Reads captures with tshark and our dissector."""
 
-from emu.capture import DISSECTOR
+from emu.results.capture.dissector import dissector
 from tests.live.labs import dissect
 
 PROBLEMS = "_ws.malformed or _ws.lua.error or emu.malformed"
 
 
-def decoded(capture, display_filter, *fields, dissector=DISSECTOR):
+def decoded(capture, display_filter, *fields, script=None):
     """A tuple of fields for each frame."""
-    lines = dissect(capture, display_filter, *fields, options=["-X", f"lua_script:{dissector}"])
+    if script is None:
+        (script := capture.with_suffix(".lua")).write_bytes(dissector())
+    lines = dissect(capture, display_filter, *fields, options=["-X", f"lua_script:{script}"])
     return [tuple(line.split("\t")) for line in lines]
 
 

@@ -1,8 +1,10 @@
-"""The black hole: answers every request with the freshest route, then drops the data."""
+"""The black hole, and its tricks against defences whose papers it has read."""
 
 from dataclasses import dataclass
 
 from emu_daemon.attacks.base import Attack
+from emu_daemon.defences.craomdv import FROM_INTERMEDIATE
+from emu_daemon.defences.initiator import INITIATOR_EXTENSION
 from emu_daemon.defences.maodv import Maodv, MaodvOptions
 from emu_daemon.options import Count, NodeAddress, Period, SequenceNumber
 from emu_daemon.routing.limits import RecentSet
@@ -10,8 +12,7 @@ from emu_daemon.routing.plugin import Envelope, Verdict
 from emu_daemon.routing.sequence import advanced, newest
 from emu_daemon.wire import ethernet, ipv4
 from emu_daemon.wire.addresses import Address, dotted, packed
-from emu_daemon.wire.marks import FROM_INTERMEDIATE
-from emu_daemon.wire.messages import INITIATOR_EXTENSION, Rreq, milliseconds
+from emu_daemon.wire.messages import Rreq, milliseconds
 
 HIGHEST_SEQUENCE = 0xFFFFFFFF
 _ALARM_INTERVAL = 10.0  # for each victim
@@ -32,6 +33,8 @@ class BlackholeOptions:
 
 
 class Blackhole(Attack[BlackholeOptions]):
+    """Answers every request with the freshest route, then drops the data."""
+
     Options = BlackholeOptions
 
     def start(self) -> None:

@@ -1,4 +1,4 @@
-"""The RREQ flooder: starts network-wide discoveries that it has no use for."""
+"""The RREQ flooder."""
 
 from dataclasses import dataclass
 
@@ -22,6 +22,8 @@ class FloodOptions:
 
 
 class Flood(Attack[FloodOptions]):
+    """Starts network-wide discoveries that it has no use for."""
+
     Options = FloodOptions
 
     def start(self) -> None:

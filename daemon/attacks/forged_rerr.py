@@ -1,4 +1,4 @@
-"""Breaks routes with errors sent in its neighbours' names."""
+"""Forged route errors."""
 
 from dataclasses import dataclass
 
@@ -21,8 +21,11 @@ class ForgedRerrOptions:
 
 
 class ForgedRerr(Attack[ForgedRerrOptions]):
-    """A node believes an error only from its next hop, so each names one neighbour as sender,
-    and lists the destinations that were asked for lately."""
+    """Breaks routes with errors sent in its neighbours' names.
+
+    A node believes an error only from its next hop, so each names one neighbour as sender, and
+    lists the destinations that were asked for lately.
+    """
 
     Options = ForgedRerrOptions
     acts_on_copies = True

@@ -1,4 +1,4 @@
-"""The gray hole: routes honestly, and drops a share of the data that it should forward."""
+"""The gray hole."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,8 @@ class GrayholeOptions:
 
 
 class Grayhole(Attack[GrayholeOptions]):
+    """Routes honestly, and drops a share of the data that it should forward."""
+
     Options = GrayholeOptions
 
     def start(self) -> None:

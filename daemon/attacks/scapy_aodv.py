@@ -1,7 +1,8 @@
 """AODV as a scapy layer: `IP() / UDP() / AODV() / RREQ(...)`.
 
-It is written from RFC 3561, section 5, and shares no code with the daemon's codec, so that each
-checks the other. Importing it makes scapy dissect UDP port 654.
+The RFC's messages are written from its section 5, and share no code with the daemon's codec, so
+that each checks the other. A declared message is here under its name in capitals.
+Importing it makes scapy dissect UDP port 654.
 """
 
 from typing import Any
@@ -20,8 +21,13 @@ from scapy.fields import (
 from scapy.layers.inet import UDP
 from scapy.packet import Packet, bind_bottom_up, bind_layers
 
+from emu_daemon.wire import declared
+
 _PORT = 654
 _NO_ADDRESS = "0.0.0.0"
+_NAMES = {1: "RREQ", 2: "RREP", 3: "RERR", 4: "RREP-ACK"} | {
+    number: message.name.upper() for number, message in declared.BY_NUMBER.items()
+}
 
 
 class _ListEntry(Packet):
@@ -49,9 +55,7 @@ def _extensions() -> Any:
 
 class AODV(Packet):
     name = "AODV"
-    fields_desc = [
-        ByteEnumField("type", 1, {1: "RREQ", 2: "RREP", 3: "RERR", 4: "RREP-ACK", 32: "ALARM"})
-    ]
+    fields_desc = [ByteEnumField("type", 1, _NAMES)]
 
 
 class RREQ(Packet):
@@ -100,18 +104,21 @@ class RREPAck(Packet):
     fields_desc = [ByteField("reserved", 0), _extensions()]
 
 
-class ALARM(Packet):
-    name = "MAODV alarm"
-    fields_desc = [
-        BitField("reserved", 0, 16),
-        ByteField("hop_count", 0),
-        IntField("broadcast_id", 0),
-        IPField("accused", _NO_ADDRESS),
-        IPField("originator", _NO_ADDRESS),
-    ]
+def _fields_of(part: declared.Part) -> list[Any]:
+    match part.letter:
+        case declared.ADDRESS:
+            return [IPField(part.name, _NO_ADDRESS)]
+        case declared.FLAG:
+            return [BitField(part.name, 0, 1), BitField(f"reserved_{part.offset}", 0, 7)]
+    return [BitField(part.name or f"reserved_{part.offset}", 0, 8 * part.size)]
 
 
-bind_layers(AODV, ALARM, type=32)
+for _number, _message in declared.BY_NUMBER.items():
+    _fields = [*(field for part in _message.parts() for field in _fields_of(part)), _extensions()]
+    _about = {"name": _message.title, "fields_desc": _fields}
+    globals()[_NAMES[_number]] = _class = type(_NAMES[_number], (Packet,), _about)
+    bind_layers(AODV, _class, type=_number)
+
 bind_bottom_up(UDP, AODV, dport=_PORT)
 bind_layers(UDP, AODV, sport=_PORT, dport=_PORT)
 for _number, _layer in enumerate((RREQ, RREP, RERR, RREPAck), start=1):

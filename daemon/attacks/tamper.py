@@ -1,4 +1,4 @@
-"""Alters the requests and replies that it forwards, so that its paths look short and fresh."""
+"""Tampering. It forwards data; to drop what it attracts, give the node a `grayhole` too."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ class TamperOptions:
 
 
 class Tamper(Attack[TamperOptions]):
-    """It forwards data. To drop what it attracts, give the node a `grayhole` too."""
+    """Alters the requests and replies that it forwards, so that its paths look short and fresh."""
 
     Options = TamperOptions
 

@@ -5,7 +5,7 @@ from typing import Any
 from emu_daemon.defences.base import Defence
 from emu_daemon.defences.brrp.defence import Brrp
 from emu_daemon.defences.craomdv import Craomdv
-from emu_daemon.defences.eaodv import Eaodv
+from emu_daemon.defences.eaodv.defence import Eaodv
 from emu_daemon.defences.maodv import Maodv
 from emu_daemon.defences.rad import Rad
 from emu_daemon.defences.rate_filter import RateFilter
@@ -17,4 +17,10 @@ DEFENCES: dict[str, type[Defence[Any]]] = {
     "rate-filter": RateFilter,
     "rad": Rad,
     "brrp": Brrp,
+}
+TALLIES = {
+    tally.key: tally
+    for defence in DEFENCES.values()
+    for ratio in defence.summary_ratios.values()
+    for tally in (ratio.whole, ratio.part)
 }

@@ -1,7 +1,7 @@
 """What defences share."""
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import ClassVar, Literal, NamedTuple
 
 from emu_daemon.routing.limits import Recent
 from emu_daemon.routing.plugin import Envelope, Named, OptionsT, Plugin, Tables, Verdict
@@ -10,11 +10,33 @@ from emu_daemon.wire.addresses import Address
 from emu_daemon.wire.messages import Message
 
 
+class Tally(NamedTuple):
+    """Something that a defence counts about other nodes. The results split it into what concerned
+    honest nodes and what concerned attackers; the defence never learns which is which."""
+
+    key: str
+    series: str | None = None  # its name in Prometheus
+    label: str = ""
+    text: str = ""
+    panel: str | None = None  # its title in Grafana
+
+
+class Ratio(NamedTuple):
+    """A figure in the summary: one tally over another, on one side."""
+
+    part: Tally
+    whole: Tally
+    side: Literal["honest", "attacker"]
+    title: str
+    percent: bool = True
+
+
 class Defence(Plugin[OptionsT]):
     protocols: ClassVar[tuple[str, ...]] = ("aodv", "aomdv")
     vets_senders = True
     needs_keys: ClassVar[bool] = False
     layer: ClassVar[int] = 2  # lower is nearer to the radio; signatures are at 1
+    summary_ratios: ClassVar[Mapping[str, Ratio]] = {}  # by their keys, under the defence's name
 
     def __init__(self, router: Router, options: OptionsT, name: str) -> None:
         super().__init__(router, options)

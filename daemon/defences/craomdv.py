@@ -6,8 +6,12 @@ from dataclasses import dataclass
 from emu_daemon.defences.base import Defence
 from emu_daemon.routing.plugin import Envelope, Tables, Verdict
 from emu_daemon.wire.addresses import Address
-from emu_daemon.wire.marks import FROM_DESTINATION, FROM_INTERMEDIATE, MARKS
 from emu_daemon.wire.messages import Rrep
+
+# Frame trailers of a tag, the paper's XMIT_REASON and a zero.
+FROM_DESTINATION = b"XR\x01\x00"
+FROM_INTERMEDIATE = b"XR\x02\x00"
+MARKS = (FROM_DESTINATION, FROM_INTERMEDIATE)
 
 
 @dataclass(frozen=True)
@@ -16,7 +20,10 @@ class CraomdvOptions:
 
 
 class Craomdv(Defence[CraomdvOptions]):
-    """`accused` is the paper's blacklist."""
+    """Honest replies carry a link-layer mark.
+
+    `accused` is the paper's blacklist.
+    """
 
     Options = CraomdvOptions
     protocols = ("aomdv",)

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from emu_daemon.defences.base import Defence
+from emu_daemon.defences.initiator import INITIATOR_EXTENSION, initiated_by
 from emu_daemon.options import Number, Seconds
 from emu_daemon.routing.limits import Recent, RecentSet
 from emu_daemon.routing.plugin import Envelope, Named, Tables, Verdict
 from emu_daemon.routing.sequence import advanced, difference, is_newer
+from emu_daemon.wire import declared
 from emu_daemon.wire.addresses import BROADCAST, Address
-from emu_daemon.wire.extensions import address_in, initiated_by
-from emu_daemon.wire.messages import INITIATOR_EXTENSION, MAX_HOP_COUNT, Alarm, Message, Rrep
+from emu_daemon.wire.extensions import address_in
+from emu_daemon.wire.messages import MAX_HOP_COUNT, Extension, Message, Rrep
 
 _MOST_REPLIES = 64  # for one destination in one waiting time
 _MOST_DESTINATIONS = 1024
@@ -22,6 +24,15 @@ class MaodvOptions:
     wait: Seconds = 0.1
     beta: Number = 100.0
     literal: bool = False
+
+
+@declared.message(32, "alarm", "Alarm", "xxBIAA")
+class Alarm(NamedTuple):
+    hop_count: int
+    broadcast_id: int
+    accused: Address
+    originator: Address
+    extensions: tuple[Extension, ...] = ()
 
 
 class Record(NamedTuple):
@@ -45,7 +56,10 @@ def outliers(differences: Sequence[int], options: MaodvOptions) -> set[int]:
 
 
 class Maodv(Defence[MaodvOptions]):
-    """`accused` is the paper's malicious node table."""
+    """A sequence number far above the others' is forged.
+
+    `accused` is the paper's malicious node table.
+    """
 
     Options = MaodvOptions
     protocols = ("aodv",)

@@ -16,6 +16,8 @@ class RadOptions:
 
 
 class Rad(Defence[RadOptions]):
+    """Does not repeat a request that it has heard often."""
+
     Options = RadOptions
     acts_on_copies = True
     layer = 0

@@ -2,13 +2,24 @@
 Ad Hoc Networks". The numbers in comments are its equations."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
-from emu_daemon.defences.base import Defence
+from emu_daemon.defences.base import Defence, Ratio, Tally
 from emu_daemon.options import Amount, Gain, Number, Period
 from emu_daemon.routing.limits import Recent
 from emu_daemon.routing.plugin import Envelope, Named, Tables, Verdict
 from emu_daemon.wire.addresses import Address
 from emu_daemon.wire.messages import Rreq
+
+_SCREENED = Tally("screened", "filter_screened_requests", "originator", "Requests screened.")
+_FILTERED = Tally(
+    "filtered",
+    "filter_dropped_requests",
+    "originator",
+    "Requests filtered out.",
+    panel="Requests stopped by the rate filter",
+)
+_FILTERED_TTL = Tally("filtered_ttl")
 
 
 @dataclass(frozen=True)
@@ -28,8 +39,17 @@ class Originator:
 
 
 class RateFilter(Defence[RateFilterOptions]):
+    """Drops the requests of those who ask far more than others."""
+
     Options = RateFilterOptions
     vets_senders = False
+    summary_ratios: ClassVar = {
+        "attacker_dropped": Ratio(_FILTERED, _SCREENED, "attacker", "Attacker's requests dropped"),
+        "honest_dropped": Ratio(_FILTERED, _SCREENED, "honest", "Honest requests dropped"),
+        "honest_dropped_ttl": Ratio(
+            _FILTERED_TTL, _FILTERED, "honest", "Mean TTL of honest requests dropped", False
+        ),
+    }
 
     def start(self) -> None:
         self.originators: Recent[Originator] = Recent(self.clock)
@@ -48,11 +68,11 @@ class RateFilter(Defence[RateFilterOptions]):
         node, journal = request.originator, self.router.host.journal
         originator = self.originators.get(node) or self.originators.put(node, Originator())
         originator.count += 1
-        journal.count("screened", str(node))
+        journal.count(_SCREENED.key, str(node))
         if originator.average <= self.cutoff:
             return None
-        journal.count("filtered", str(node))
-        journal.count("filtered_ttl", str(node), self._ttl)
+        journal.count(_FILTERED.key, str(node))
+        journal.count(_FILTERED_TTL.key, str(node), self._ttl)
         return self.reject("above_cutoff")
 
     def _schedule(self) -> None:

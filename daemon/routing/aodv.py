@@ -1,8 +1,10 @@
 """AODV's requests and replies (RFC 3561, sections 6.5 to 6.7)."""
 
+from typing import ClassVar
+
 from emu_daemon.host import Host
 from emu_daemon.routing.limits import RecentSet
-from emu_daemon.routing.parameters import Parameters
+from emu_daemon.routing.parameters import NS2, Parameters
 from emu_daemon.routing.plugin import Verdict
 from emu_daemon.routing.router import Router
 from emu_daemon.routing.sequence import advanced, is_newer, newest
@@ -12,6 +14,13 @@ from emu_daemon.wire.messages import Rrep, Rreq, milliseconds
 
 
 class Aodv(Router):
+    """RFC 3561: one path to each destination, found on demand."""
+
+    presets: ClassVar = {
+        "rfc": {},
+        "ns2": NS2 | {"hellos": False, "repair_first_half": False, "fresh_replies": True},
+    }
+
     def __init__(self, host: Host, parameters: Parameters) -> None:
         super().__init__(host, parameters)
         # The originator and destination of each forwarded request that no reply has followed.

@@ -1,13 +1,13 @@
 """AOMDV, after Marina and Das, "On-demand Multipath Distance Vector Routing in Ad Hoc Networks"."""
 
 import math
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 from emu_daemon.host import Host
 from emu_daemon.routing.aodv import Aodv
 from emu_daemon.routing.limits import RecentSet
 from emu_daemon.routing.multipath import MultipathTable
-from emu_daemon.routing.parameters import Parameters
+from emu_daemon.routing.parameters import NS2, Parameters
 from emu_daemon.routing.table import Path, Route
 from emu_daemon.wire.addresses import Address
 from emu_daemon.wire.extensions import address_in, with_address
@@ -17,11 +17,20 @@ MessageT = TypeVar("MessageT", Rreq, Rrep)
 
 
 class Aomdv(Aodv):
-    """Later copies of a request add paths back, and each reply takes one that none took before."""
+    """Several disjoint paths to each destination.
+
+    Later copies of a request add paths back, and each reply takes one that none took before.
+    """
 
     Table = MultipathTable
     table: MultipathTable
     acts_on_copies = True
+    presets: ClassVar = {
+        # Data keeps only the path in use alive, so this is how long the spare ones last.
+        "rfc": {"my_route_timeout": 30.0},
+        "ns2": NS2
+        | {"link_feedback": False, "local_repair": False, "disjoint": "node", "max_extra_hops": 1},
+    }
 
     def __init__(self, host: Host, parameters: Parameters) -> None:
         super().__init__(host, parameters)
@@ -117,5 +126,5 @@ class Aomdv(Aodv):
 
     def _on_route_found(self, route: Route) -> None:
         # Nothing else would tell a neighbour that its spare path through us still stands.
-        self._hellos.stay_active(math.inf)
+        self.hellos.stay_active(math.inf)
         super()._on_route_found(route)

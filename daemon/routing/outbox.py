@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from emu_daemon.host import Host
-from emu_daemon.routing.plugin import Envelope, Plugin, Verdict, after
+from emu_daemon.routing.plugin import Envelope, Plugin, Plugins, Verdict
 from emu_daemon.wire import ethernet
 from emu_daemon.wire.addresses import BROADCAST, Address
 from emu_daemon.wire.codec import encode, kind_of
@@ -12,7 +12,7 @@ from emu_daemon.wire.messages import Message
 
 
 class Outbox:
-    def __init__(self, host: Host, plugins: list[Plugin[Any]]) -> None:
+    def __init__(self, host: Host, plugins: Plugins) -> None:
         self._host = host
         self._plugins = plugins
         self.last_broadcast = -math.inf
@@ -22,7 +22,7 @@ class Outbox:
 
     def resume(self, outgoing: Envelope, holder: Plugin[Any] | None) -> None:
         """Go on with a message that a plug-in held back."""
-        for plugin in after(self._plugins[::-1], holder):
+        for plugin in self._plugins.outward_from(holder):
             if plugin.on_send(outgoing) is Verdict.HANDLED:
                 return
         self.send_bytes(

@@ -1,11 +1,38 @@
 """The constants of RFC 3561, section 10, and the choices that the RFC leaves open."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
-from emu_daemon.options import Amount, Choice, Count, Hops, Period, Seconds, SequenceNumber
+from emu_daemon.options import (
+    LONGEST_TIME,
+    Amount,
+    Choice,
+    Count,
+    Hops,
+    Period,
+    Seconds,
+    SequenceNumber,
+)
 
 DERIVED = -1  # stands for the RFC's formula over the other constants
+
+# What ns-2 2.35's AODV and AOMDV have in common.
+NS2: dict[str, Any] = {
+    "active_route_timeout": 10.0,
+    "my_route_timeout": 10.0,
+    "net_diameter": 30,
+    "node_traversal_time": 0.030,
+    "path_discovery_time": 6.0,
+    "rreq_retries": 3,
+    "ttl_start": 5,
+    "allowed_hello_loss": 3,
+    # ns-2 waits 1.5 times the allowed losses, and then half a second on average for its sweep.
+    "hello_margin": 2.0,
+    "neighbour_routes": False,
+    "gratuitous_rrep": False,
+    "control_feedback": False,
+    "salvage": False,
+}
 
 
 @dataclass(frozen=True)
@@ -67,7 +94,7 @@ class Parameters:
 
     def _derive(self, name: str, value: float) -> None:
         if getattr(self, name) == DERIVED:
-            object.__setattr__(self, name, round(value, 9))
+            object.__setattr__(self, name, round(min(value, LONGEST_TIME), 9))
 
     def ring_traversal_time(self, ttl: int) -> float:
         return 2 * self.node_traversal_time * (ttl + self.timeout_buffer)

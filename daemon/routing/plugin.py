@@ -91,6 +91,22 @@ class Plugin(Generic[OptionsT]):
         return {}
 
 
-def after(plugins: Sequence[Plugin[Any]], last: Plugin[Any] | None) -> Sequence[Plugin[Any]]:
-    """Those that are still to see what `last` held back."""
-    return plugins if last is None else plugins[plugins.index(last) + 1 :]
+class Plugins(list[Plugin[Any]]):
+    """Those that are running, in the order in which they meet what comes in."""
+
+    def __init__(self) -> None:
+        self._ever: list[Plugin[Any]] = []  # one that has stopped may still let a message go
+
+    def add(self, plugin: Plugin[Any], *, first: bool) -> None:
+        for plugins in (self, self._ever):
+            plugins.insert(0 if first else len(plugins), plugin)
+
+    def inward_from(self, holder: Plugin[Any] | None) -> Sequence[Plugin[Any]]:
+        """Those that are still to see what came in, and `holder` held back."""
+        return self if holder is None else self._after(holder, self._ever)
+
+    def outward_from(self, holder: Plugin[Any] | None) -> Sequence[Plugin[Any]]:
+        return self[::-1] if holder is None else self._after(holder, self._ever[::-1])
+
+    def _after(self, holder: Plugin[Any], order: list[Plugin[Any]]) -> list[Plugin[Any]]:
+        return [plugin for plugin in order[order.index(holder) + 1 :] if plugin in self]

@@ -3,21 +3,10 @@
 import struct
 from collections.abc import Callable
 
-from emu_daemon.wire.messages import (
-    Alarm,
-    Extension,
-    Message,
-    RepAck,
-    Rerr,
-    RouteSwitch,
-    Rrep,
-    RrepAck,
-    Rreq,
-    Unreachable,
-)
+from emu_daemon.wire import declared
+from emu_daemon.wire.messages import Extension, Message, Rerr, Rrep, RrepAck, Rreq, Unreachable
 
 RREQ, RREP, RERR, RREP_ACK = 1, 2, 3, 4
-ALARM, ROUTE_SWITCH, REP_ACK = 32, 33, 34
 
 _RREQ = struct.Struct("!BBxBIIIII")
 _REQUEST_KEY = struct.Struct("!4xI8xI")
@@ -25,11 +14,7 @@ _RREP = struct.Struct("!BBBBIIII")
 _RERR = struct.Struct("!BBxB")
 _UNREACHABLE = struct.Struct("!II")
 _RREP_ACK = struct.Struct("!Bx")
-_ALARM = struct.Struct("!BxxBIII")
-_ROUTE_SWITCH = struct.Struct("!BBxxII")
-_REP_ACK = struct.Struct("!BxxxIII")
 _KINDS = {RREQ: "rreq", RREP: "rrep", RERR: "rerr", RREP_ACK: "rrep_ack"}
-_KINDS |= {ALARM: "alarm", ROUTE_SWITCH: "route_switch", REP_ACK: "rep_ack"}
 
 
 class MalformedError(ValueError):
@@ -40,7 +25,9 @@ def kind_of(payload: bytes) -> str:
     """The name under which an encoded message is counted."""
     if payload[0] == RREP and payload[4:8] == payload[12:16]:
         return "hello"
-    return _KINDS.get(payload[0], "other")
+    if payload[0] in _KINDS:
+        return _KINDS[payload[0]]
+    return declared.BY_NUMBER[payload[0]].name if payload[0] in declared.BY_NUMBER else "other"
 
 
 def request_key(payload: bytes) -> tuple[int, int] | None:
@@ -75,19 +62,14 @@ def _encode_body(message: Message) -> bytes:
             return _RERR.pack(RERR, message.no_delete << 7, len(message.unreachable)) + entries
         case RrepAck():
             return _RREP_ACK.pack(RREP_ACK)
-        case Alarm():
-            return _ALARM.pack(ALARM, *message[:4])
-        case RouteSwitch():
-            return _ROUTE_SWITCH.pack(ROUTE_SWITCH, message.switched << 7, *message[1:3])
-        case RepAck():
-            return _REP_ACK.pack(REP_ACK, *message[:3])
+    return declared.BY_CLASS[type(message)].pack(message)
 
 
 def decode(payload: bytes) -> Message:
-    if not payload or payload[0] not in _DECODERS:
-        raise MalformedError("unknown message type")
+    if not payload:
+        raise MalformedError("empty message")
     try:
-        return _DECODERS[payload[0]](payload)
+        return _DECODERS.get(payload[0], _decode_declared)(payload)
     except struct.error:
         raise MalformedError("truncated message") from None
 
@@ -142,20 +124,12 @@ def _decode_rrep_ack(payload: bytes) -> RrepAck:
     return RrepAck(_decode_extensions(payload, _RREP_ACK.size))
 
 
-def _decode_alarm(payload: bytes) -> Alarm:
-    return Alarm._make((*_ALARM.unpack_from(payload)[1:], _decode_extensions(payload, _ALARM.size)))
-
-
-def _decode_route_switch(payload: bytes) -> RouteSwitch:
-    _, flags, source, destination = _ROUTE_SWITCH.unpack_from(payload)
-    extensions = _decode_extensions(payload, _ROUTE_SWITCH.size)
-    return RouteSwitch(flags & 0x80 > 0, source, destination, extensions)
-
-
-def _decode_rep_ack(payload: bytes) -> RepAck:
-    return RepAck._make(
-        (*_REP_ACK.unpack_from(payload)[1:], _decode_extensions(payload, _REP_ACK.size))
-    )
+def _decode_declared(payload: bytes) -> Message:
+    if (layout := declared.BY_NUMBER.get(payload[0])) is None:
+        raise MalformedError("unknown message type")
+    values = layout.unpack(payload)
+    message: Message = layout.kind(*values, _decode_extensions(payload, layout.size))
+    return message
 
 
 def _decode_extensions(payload: bytes, offset: int) -> tuple[Extension, ...]:
@@ -173,7 +147,4 @@ _DECODERS: dict[int, Callable[[bytes], Message]] = {
     RREP: _decode_rrep,
     RERR: _decode_rerr,
     RREP_ACK: _decode_rrep_ack,
-    ALARM: _decode_alarm,
-    ROUTE_SWITCH: _decode_route_switch,
-    REP_ACK: _decode_rep_ack,
 }

@@ -3,7 +3,7 @@
 from typing import TypeVar
 
 from emu_daemon.wire.addresses import Address, packed
-from emu_daemon.wire.messages import INITIATOR_EXTENSION, Extension, Message, Rerr, Rrep, Rreq
+from emu_daemon.wire.messages import Extension, Message, Rerr, Rrep, Rreq
 
 MessageT = TypeVar("MessageT", Rreq, Rrep, Rerr)
 
@@ -27,14 +27,3 @@ def with_extension(message: MessageT, kind: int, data: bytes) -> MessageT:
 
 def with_address(message: MessageT, kind: int, address: Address) -> MessageT:
     return with_extension(message, kind, packed(address))
-
-
-def initiated_by(node: Address, message: Message) -> Message:
-    """A reply gets `node` as its initiator, unless it names one."""
-    if (
-        not isinstance(message, Rrep)
-        or message.is_hello
-        or address_in(message, INITIATOR_EXTENSION)
-    ):
-        return message
-    return with_address(message, INITIATOR_EXTENSION, node)

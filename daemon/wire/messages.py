@@ -1,19 +1,26 @@
-"""The messages of RFC 3561, section 5, and those that the defences add."""
+"""The messages of RFC 3561, section 5."""
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol
 
 from emu_daemon.wire.addresses import Address
 
 AODV_PORT = 654
 MAX_HOP_COUNT = 255
 HELLO_INTERVAL_EXTENSION = 1
-FIRST_HOP_EXTENSION, INITIATOR_EXTENSION, WARNING_EXTENSION = 32, 33, 34
+FIRST_HOP_EXTENSION = 32
 FIRST_UNSKIPPABLE_EXTENSION = 128
 
 
 class Extension(NamedTuple):
     type: int
     data: bytes
+
+
+class Message(Protocol):
+    """One of those below, or one that a defence declares."""
+
+    @property
+    def extensions(self) -> tuple[Extension, ...]: ...
 
 
 class Rreq(NamedTuple):
@@ -60,37 +67,6 @@ class Rerr(NamedTuple):
 
 class RrepAck(NamedTuple):
     extensions: tuple[Extension, ...] = ()
-
-
-class Alarm(NamedTuple):
-    """MAODV's."""
-
-    hop_count: int
-    broadcast_id: int
-    accused: Address
-    originator: Address
-    extensions: tuple[Extension, ...] = ()
-
-
-class RouteSwitch(NamedTuple):
-    """BRRP's: data on this path went unacknowledged."""
-
-    switched: bool  # a node further on has taken another path
-    source: Address
-    destination: Address
-    extensions: tuple[Extension, ...] = ()
-
-
-class RepAck(NamedTuple):
-    """BRRP's: data arrived."""
-
-    source: Address
-    destination: Address
-    destination_sequence: int
-    extensions: tuple[Extension, ...] = ()
-
-
-Message: TypeAlias = Rreq | Rrep | Rerr | RrepAck | Alarm | RouteSwitch | RepAck
 
 
 def milliseconds(seconds: float) -> int:

@@ -18,6 +18,8 @@ from grafana_foundation_sdk.models import common as options
 from grafana_foundation_sdk.models import dashboard as model
 from grafana_foundation_sdk.models.prometheus import PromQueryFormat
 
+from emu_daemon.defences import TALLIES
+
 FOLDER = Path(__file__).with_name("dashboards")
 SOURCE = options.DataSourceRef(type_val="prometheus", uid="emu")
 NODE, FROM_NODE = '{node="$node"}', '{source="$node"}'
@@ -204,12 +206,11 @@ def attack_and_defence() -> list[Builder[model.Panel]]:
         chart("Accusations", "short", {"{{node}}, by {{defence}}": "emu_accusations_total"}),
         so_far("Control messages rejected", "emu_control_rejected_total", "reason"),
         chart("Most route requests sent", "pps", {"{{node}}": f"topk(5, {requests})"}),
-        by_label(
-            "Requests stopped by the rate filter",
-            "pps",
-            "emu_filter_dropped_requests_total",
-            "originator",
-        ).span(24),
+        *(
+            by_label(tally.panel, "pps", f"emu_{tally.series}_total", tally.label).span(24)
+            for tally in TALLIES.values()
+            if tally.panel
+        ),
     ]
 
 

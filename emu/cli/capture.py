@@ -7,14 +7,13 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from emu.capture import DISSECTOR
-from emu.capture.pcap import PcapWriter
-from emu.capture.wireshark import wireshark_input
 from emu.cli.shared import counted, say
 from emu.engines.live.capture.one_node import NodeCapture
 from emu.engines.live.control import registry
 from emu.errors import InputError, error_at
+from emu.results.capture.pcap import PcapWriter
 from emu.results.ownership import create_file, open_folder
+from emu.views.wireshark import wireshark_input
 
 
 def run(arguments: Namespace) -> int:
@@ -33,7 +32,7 @@ def run(arguments: Namespace) -> int:
     behind = f"; {missed} more came faster than they could be written" if missed else ""
     say(f"Captured {counted(writer.frames, 'frame')}{behind}.")
     if path is not None:
-        say(f"Read them with `wireshark -X lua_script:{DISSECTOR} {path}`.")
+        say(f"Read them with `wireshark -X lua_script:<(emu dissector) {path}`.")
     return 0
 
 

@@ -135,6 +135,7 @@ def _parser() -> argparse.ArgumentParser:
         "folder", type=Path, nargs="?", default=Path("topologies"), metavar="DIR", help="topologies"
     )
     verb("schema", "print the JSON Schema of topology files")
+    verb("dissector", "print the Wireshark dissector")
     verb("doctor", "say what this host lacks, and the fix")
     return parser
 

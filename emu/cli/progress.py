@@ -13,9 +13,9 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 
-from emu.capture import DISSECTOR
 from emu.cli import tables
 from emu.cli.shared import counted, say
+from emu.results.capture.dissector import DISSECTOR
 from emu.results.folder import CAPTURE
 
 _LINE_INTERVAL = 5.0  # real seconds
@@ -31,7 +31,7 @@ def introduce(status: dict[str, Any]) -> None:
 
 def point_to_capture(out: str) -> None:
     folder = Path(out)
-    words = ["wireshark", "-X", f"lua_script:{folder / DISSECTOR.name}", str(folder / CAPTURE)]
+    words = ["wireshark", "-X", f"lua_script:{folder / DISSECTOR}", str(folder / CAPTURE)]
     say(f"Read the frames with `{shlex.join(words)}`.")
 
 

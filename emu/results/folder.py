@@ -11,9 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from emu.capture import DISSECTOR
-from emu.capture.pcap import PcapWriter
 from emu.errors import InputError, error_at
+from emu.results.capture.dissector import DISSECTOR, dissector
+from emu.results.capture.pcap import PcapWriter
 from emu.results.journal import Event
 from emu.results.ownership import create_file, open_folder, replace_file
 from emu.results.summary import Summary
@@ -95,8 +95,7 @@ class RunFolder:
         text, inputs = resolved(scenario)
         names = {SCENARIO, EVENTS, SUMMARY, *inputs}
         if pcap:
-            inputs = {**inputs, DISSECTOR.name: DISSECTOR}
-            names |= {CAPTURE, DISSECTOR.name}
+            names |= {CAPTURE, DISSECTOR}
         if taken := names.intersection(os.listdir(self._descriptor)):
             problem = f"it already holds {min(taken)}; choose another --out, or move that run away"
             raise error_at(self.path, None, problem)
@@ -106,6 +105,8 @@ class RunFolder:
         if pcap:
             self._capture = self._create(CAPTURE)
             self.pcap = PcapWriter(self._capture.fileno(), str(self.path / CAPTURE))
+            with self._create(DISSECTOR) as file:
+                file.write(dissector())
         for name, source in inputs.items():
             with source.open("rb") as original, self._create(name) as copy:
                 shutil.copyfileobj(original, copy)

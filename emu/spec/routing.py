@@ -11,7 +11,6 @@ from emu_daemon.defences import DEFENCES
 from emu_daemon.defences.base import Defence
 from emu_daemon.plans import PROTOCOLS, DefencePlan, Routing
 from emu_daemon.routing.parameters import Parameters
-from emu_daemon.routing.presets import PRESETS
 
 _NO_DAEMON = "none"
 
@@ -25,7 +24,7 @@ def read_routing(layers: list[Value], names: Names, folder: Path) -> Routing | N
             continue
         fields = layer.fields(["protocol", "preset", "defences", *option_kinds(Parameters)])
         protocol = fields.get("protocol", _protocol, protocol)
-        preset = fields.get("preset", lambda value: value.choice("preset", PRESETS), preset)
+        preset = fields.get("preset", lambda value: value.choice("preset", ("rfc", "ns2")), preset)
         options |= read_options(Parameters, fields, names)
         entries = fields.get("defences", Value.as_list, entries)
     if protocol == _NO_DAEMON:
@@ -37,7 +36,9 @@ def read_routing(layers: list[Value], names: Names, folder: Path) -> Routing | N
             raise entry.error(problem)
         options |= plan.kind.requirements(plan.options)
         defences.append(plan)
-    return Routing(protocol, Parameters(**PRESETS[preset][protocol] | options), tuple(defences))
+    return Routing(
+        protocol, Parameters(**{**PROTOCOLS[protocol].presets[preset], **options}), tuple(defences)
+    )
 
 
 def _protocol(value: Value) -> str:

@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from random import Random
 
+from nacl.bindings import crypto_sign_seed_keypair
+
 from emu.addressing import address_of, index_of
 from emu.models.mobility.path import Mobility, Point, Trajectory
 from emu.models.radio.changes import Change
@@ -16,7 +18,6 @@ from emu.models.traffic.flow import Flow
 from emu_daemon.host import Keys
 from emu_daemon.plans import AttackPlan, Routing, is_insider
 from emu_daemon.wire.addresses import Address, dotted
-from emu_daemon.wire.signatures import key_pair
 
 FORMAT = 1
 MOST_NODES = 1000  # a Linux bridge has 1,023 ports
@@ -71,7 +72,7 @@ class Scenario:
     def keys(self) -> dict[Address, Keys]:
         """For the insiders whose defences need them. The seed decides them, so runs repeat."""
         pairs = {
-            node.address: key_pair(self.random("key", node.index).randbytes(32))
+            node.address: crypto_sign_seed_keypair(self.random("key", node.index).randbytes(32))
             for node in self.nodes
             if node.routing and is_insider(node.attacks) and node.routing.needs_keys
         }

@@ -13,7 +13,6 @@ from emu_daemon.defences import DEFENCES
 from emu_daemon.options import Choice
 from emu_daemon.plans import PROTOCOLS
 from emu_daemon.routing.parameters import DERIVED, Parameters
-from emu_daemon.routing.presets import PRESETS
 
 Schema: TypeAlias = dict[str, Any]
 
@@ -87,7 +86,7 @@ def _routing() -> Schema:
     protocol = _one_of([*PROTOCOLS, "none"])
     defences = _list_of(_either(_one_of(DEFENCES), *_plugins(DEFENCES)))
     keys = _keys(
-        protocol=protocol, preset=_one_of(PRESETS), defences=defences, **_options(Parameters)
+        protocol=protocol, preset=_one_of(("rfc", "ns2")), defences=defences, **_options(Parameters)
     )
     return _either(protocol, keys)
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from emu.capture import DISSECTOR
 from emu.errors import EmuError
+from emu.results.capture.dissector import DISSECTOR, dissector
 from emu.results.ownership import sudo_user
 
 _FAILURE_PATIENCE = 0.5  # seconds
@@ -23,11 +23,17 @@ def wireshark_input() -> Iterator[int]:
         raise EmuError(
             "Wireshark is not installed; run `sudo apt install wireshark`, or use --out FILE"
         )
-    command = [program, "-k", "-i", "-", "-X", f"lua_script:{DISSECTOR}"]
+    script = os.memfd_create(DISSECTOR)
+    os.write(script, dissector())
+    command = [program, "-k", "-i", "-", "-X", f"lua_script:/dev/fd/{script}"]
     try:
-        window = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0, **_as_user())
+        window = subprocess.Popen(
+            command, stdin=subprocess.PIPE, pass_fds=[script], process_group=0, **_as_user()
+        )
     except OSError as error:
         raise EmuError(f"cannot run {program} ({error.strerror}); use --out FILE") from None
+    finally:
+        os.close(script)
     assert window.stdin is not None
     with window.stdin:
         yield window.stdin.fileno()

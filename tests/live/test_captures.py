@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from emu.capture import DISSECTOR
+from emu.results.capture.dissector import dissector
 from tests.live.labs import EMU, eventually
 from tests.support import chain, flow
 from tests.wireshark import PROBLEMS, decoded, departures
@@ -79,10 +79,13 @@ def test_wireshark_runs_as_the_user_and_closing_it_ends_the_capture(lab):
         folder = Path(name)
         os.chown(folder, 4321, 4322)
         stand_in = folder / "wireshark"
-        stand_in.write_text(f'#!/bin/sh\necho "$@" > {folder}/words\nhead -c 24 > {folder}/start\n')
+        stand_in.write_text(
+            f'#!/bin/sh\ncd {folder}; echo "$@" >words; cat "${{5#*:}}" >script; head -c24 >start'
+        )
         stand_in.chmod(0o755)
         environment = SUDO | {"PATH": f"{folder}:{os.defpath}"}
         running.command("capture", "n0", "--wireshark", env=environment)
-        assert (folder / "words").read_text() == f"-k -i - -X lua_script:{DISSECTOR}\n"
+        assert (folder / "words").read_text().startswith("-k -i - -X lua_script:")
+        assert (folder / "script").read_bytes() == dissector()
         assert owner(folder / "words") == (4321, 4322)
         assert (folder / "start").read_bytes().startswith(b"\xd4\xc3\xb2\xa1")

@@ -4,6 +4,8 @@ from collections import Counter
 from random import Random
 from typing import NamedTuple
 
+from nacl.bindings import crypto_sign_seed_keypair
+
 from emu.addressing import address_of
 from emu.engines.sim.network import Network
 from emu.engines.timeline import Timeline
@@ -15,11 +17,10 @@ from emu_daemon.plans import DefencePlan, Routing
 from emu_daemon.routing.parameters import Parameters
 from emu_daemon.wire import codec, ethernet, ipv4
 from emu_daemon.wire.messages import Rrep, Rreq
-from emu_daemon.wire.signatures import key_pair
 from tests.support import scenario_of
 
 ME, LEFT, RIGHT, OTHER, SOURCE, TARGET = map(address_of, range(6))
-KEY_PAIRS = {address_of(node): key_pair(bytes([node]) * 32) for node in range(6)}
+KEY_PAIRS = {address_of(node): crypto_sign_seed_keypair(bytes([node]) * 32) for node in range(6)}
 
 
 class Sent(NamedTuple):

@@ -3,7 +3,7 @@
 import pytest
 
 from emu.addressing import address_of
-from emu_daemon.wire.marks import FROM_DESTINATION, FROM_INTERMEDIATE
+from emu_daemon.defences.craomdv import FROM_DESTINATION, FROM_INTERMEDIATE
 from tests.protocol.harness import Air
 from tests.support import chain, flow, losses, placed
 

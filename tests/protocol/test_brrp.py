@@ -3,18 +3,14 @@
 import pytest
 
 from emu.addressing import address_of
+from emu_daemon.defences.brrp.messages import WARNING_EXTENSION, RepAck, RouteSwitch
 from emu_daemon.defences.brrp.options import BrrpOptions
 from emu_daemon.defences.brrp.reliability import Reliability
 from emu_daemon.defences.brrp.watch import counter_interval
+from emu_daemon.defences.initiator import initiated_by
 from emu_daemon.wire.addresses import packed
-from emu_daemon.wire.extensions import extension, initiated_by, with_address, with_extension
-from emu_daemon.wire.messages import (
-    FIRST_HOP_EXTENSION,
-    WARNING_EXTENSION,
-    RepAck,
-    RouteSwitch,
-    Rrep,
-)
+from emu_daemon.wire.extensions import extension, with_address, with_extension
+from emu_daemon.wire.messages import FIRST_HOP_EXTENSION, Rrep
 from tests.protocol.harness import ME, SOURCE, TARGET, Bench, reply, request
 
 B, C, D, E, F, G, H, I, J, K, B1, B2 = map(address_of, range(10, 22))  # noqa: E741

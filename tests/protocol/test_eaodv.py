@@ -1,7 +1,7 @@
 import pytest
 
+from emu_daemon.defences.eaodv.signatures import seal_of
 from emu_daemon.wire.messages import Rerr, Unreachable
-from emu_daemon.wire.signatures import seal_of
 from tests.protocol.harness import LEFT, ME, OTHER, RIGHT, SOURCE, TARGET, Bench, reply, request
 
 

@@ -1,9 +1,9 @@
 import pytest
 
 from emu.addressing import address_of
-from emu_daemon.defences.maodv import MaodvOptions, outliers, threshold
-from emu_daemon.wire.extensions import address_in, initiated_by
-from emu_daemon.wire.messages import INITIATOR_EXTENSION, Alarm
+from emu_daemon.defences.initiator import INITIATOR_EXTENSION, initiated_by
+from emu_daemon.defences.maodv import Alarm, MaodvOptions, outliers, threshold
+from emu_daemon.wire.extensions import address_in
 from tests.protocol.harness import (
     LEFT,
     ME,

@@ -12,22 +12,14 @@ from hypothesis import strategies as st
 from emu.addressing import address_of
 from emu.engines.timeline import Timeline
 from emu_daemon.defences import DEFENCES
+from emu_daemon.defences.brrp.messages import RepAck, RouteSwitch
+from emu_daemon.defences.craomdv import FROM_DESTINATION
+from emu_daemon.defences.initiator import initiated_by
+from emu_daemon.defences.maodv import Alarm
 from emu_daemon.plans import PROTOCOLS
 from emu_daemon.routing import limits, table
 from emu_daemon.wire import codec
-from emu_daemon.wire.extensions import initiated_by
-from emu_daemon.wire.marks import FROM_DESTINATION
-from emu_daemon.wire.messages import (
-    Alarm,
-    Extension,
-    RepAck,
-    Rerr,
-    RouteSwitch,
-    Rrep,
-    RrepAck,
-    Rreq,
-    Unreachable,
-)
+from emu_daemon.wire.messages import Extension, Rerr, Rrep, RrepAck, Rreq, Unreachable
 from tests.protocol.harness import (
     LEFT,
     ME,

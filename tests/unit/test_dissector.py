@@ -6,9 +6,12 @@ from collections import Counter
 import pytest
 
 from emu.addressing import address_of
-from emu.capture.pcap import PcapWriter
-from emu_daemon.wire import codec, ethernet, signatures
-from emu_daemon.wire.messages import Alarm, Extension, RepAck, Rerr, RouteSwitch, Rrep, Unreachable
+from emu.results.capture.pcap import PcapWriter
+from emu_daemon.defences.brrp.messages import RepAck, RouteSwitch
+from emu_daemon.defences.eaodv import signatures
+from emu_daemon.defences.maodv import Alarm
+from emu_daemon.wire import codec, ethernet
+from emu_daemon.wire.messages import Extension, Rerr, Rrep, Unreachable
 from tests.support import TOPOLOGIES
 from tests.wireshark import PROBLEMS, decoded, departures
 
@@ -42,7 +45,7 @@ def test_every_message_of_a_defence_is_decoded(cli, tmp_path, example):
     _, out, _ = cli("sim", example, "--pcap", "--out", tmp_path, "--set", "duration=6", "--json")
     capture, sent = tmp_path / "capture.pcap", Counter(json.loads(out)["control"])
     fields = "aodv.type", "emu.type", "aodv.dest_ip", "aodv.orig_ip"
-    rows = decoded(capture, f"not ({PROBLEMS})", *fields, dissector=tmp_path / "emu.lua")
+    rows = decoded(capture, f"not ({PROBLEMS})", *fields, script=tmp_path / "emu.lua")
     seen = Counter(
         "hello" if standard == "2" and destination == originator else KINDS[standard or own]
         for standard, own, destination, originator in rows

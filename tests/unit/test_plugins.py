@@ -9,8 +9,7 @@ from tests.support import ROOT, TOPOLOGIES, as_yaml, chain, flow
 
 SELFISH = """
 from dataclasses import dataclass
-from emu.plugins import Attack
-from emu.plugins import Verdict
+from emu.plugins import Attack, Verdict
 
 @dataclass
 class Options:

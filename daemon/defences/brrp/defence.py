@@ -4,37 +4,27 @@ from collections.abc import Mapping
 
 from emu_daemon.defences.base import Defence
 from emu_daemon.defences.brrp.entries import Entry, merged, ranked, valid_bit
+from emu_daemon.defences.brrp.messages import WARNING_EXTENSION, RepAck, RouteSwitch
 from emu_daemon.defences.brrp.options import BrrpOptions
 from emu_daemon.defences.brrp.reliability import ReliabilityTable
 from emu_daemon.defences.brrp.watch import Watch
+from emu_daemon.defences.initiator import INITIATOR_EXTENSION, initiated_by
 from emu_daemon.routing.aomdv import Aomdv
 from emu_daemon.routing.limits import Recent, RecentSet
 from emu_daemon.routing.plugin import Envelope, Named, Tables, Verdict
 from emu_daemon.routing.table import Route
 from emu_daemon.wire.addresses import Address, packed
-from emu_daemon.wire.extensions import (
-    address_in,
-    extension,
-    initiated_by,
-    with_address,
-    with_extension,
-)
-from emu_daemon.wire.messages import (
-    FIRST_HOP_EXTENSION,
-    INITIATOR_EXTENSION,
-    WARNING_EXTENSION,
-    Message,
-    RepAck,
-    RouteSwitch,
-    Rrep,
-    Rreq,
-)
+from emu_daemon.wire.extensions import address_in, extension, with_address, with_extension
+from emu_daemon.wire.messages import FIRST_HOP_EXTENSION, Message, Rrep, Rreq
 
 _MOST_WARNINGS = 63  # fit one extension
 
 
 class Brrp(Defence[BrrpOptions]):
-    """Requests are AOMDV's, whose first-hop extension is the paper's `hop1`."""
+    """Prefers neighbours whose data gets acknowledged.
+
+    Requests are AOMDV's, whose first-hop extension is the paper's `hop1`.
+    """
 
     Options = BrrpOptions
     protocols = ("aomdv",)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from emu_daemon.defences.brrp.entries import Entry
+from emu_daemon.defences.brrp.messages import RepAck, RouteSwitch
 from emu_daemon.defences.brrp.options import BrrpOptions
 from emu_daemon.defences.brrp.reliability import ReliabilityTable
 from emu_daemon.host import Timer
@@ -13,7 +14,6 @@ from emu_daemon.routing.limits import Recent
 from emu_daemon.routing.sequence import is_newer
 from emu_daemon.routing.table import Route
 from emu_daemon.wire.addresses import Address
-from emu_daemon.wire.messages import RepAck, RouteSwitch
 
 _SPEED_OF_LIGHT = 3e8
 _FLOW_MEMORY = 60.0

@@ -1,18 +1,21 @@
-"""Sudarsanan and Megha, "HASH Mechanism to Secure the AODV Protocol in MANETs"."""
+"""What a node signs, and what it checks."""
 
 from collections.abc import Mapping
 
 from emu_daemon.defences.base import Defence
+from emu_daemon.defences.eaodv import signatures
+from emu_daemon.defences.eaodv.signatures import Seal, Signable, hashed, seal_of
 from emu_daemon.host import Keys
 from emu_daemon.routing.plugin import Envelope, Named, NoOptions, Tables, Verdict
-from emu_daemon.wire import signatures
 from emu_daemon.wire.addresses import Address
 from emu_daemon.wire.messages import Message, Rerr, Rrep, Rreq, Unreachable
-from emu_daemon.wire.signatures import Seal, Signable, hashed, seal_of
 
 
 class Eaodv(Defence[NoOptions]):
-    """It accuses nobody, since it does not prove which neighbour a forgery came from."""
+    """Signatures and hash chains.
+
+    It accuses nobody, since it does not prove which neighbour a forgery came from.
+    """
 
     needs_keys = True
     layer = 1

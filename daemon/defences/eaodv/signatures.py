@@ -5,7 +5,7 @@ from functools import lru_cache
 from hashlib import sha256
 from typing import NamedTuple, TypeAlias
 
-from nacl.bindings import crypto_sign, crypto_sign_open, crypto_sign_seed_keypair
+from nacl.bindings import crypto_sign, crypto_sign_open
 from nacl.exceptions import BadSignatureError
 
 from emu_daemon.wire import codec
@@ -42,11 +42,6 @@ class Seal(NamedTuple):
         """Whether the hash is the one that belongs to this many hops."""
         left = self.max_hop_count - hop_count
         return left >= 0 and hashed(self.hash, left) == self.top_hash
-
-
-def key_pair(seed: bytes) -> tuple[bytes, bytes]:
-    """The public key and the secret one."""
-    return crypto_sign_seed_keypair(seed)
 
 
 def hashed(value: bytes, times: int) -> bytes:

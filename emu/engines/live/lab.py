@@ -5,7 +5,6 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 
-from emu.capture.pcap import PcapWriter
 from emu.engines.live.capture.whole_lab import run_capture
 from emu.engines.live.kernel import syscalls, wiring
 from emu.engines.live.processes.channel import Channel
@@ -13,6 +12,7 @@ from emu.engines.live.processes.family import Processes, raise_open_file_limit
 from emu.engines.live.processes.node import run_node
 from emu.engines.live.processes.radio import run_radio
 from emu.errors import EmuError
+from emu.results.capture.pcap import PcapWriter
 from emu.spec.scenario import Node, Scenario
 
 

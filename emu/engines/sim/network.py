@@ -1,9 +1,9 @@
 """A scenario's nodes and radio, joined on one virtual clock."""
 
-from emu.capture.pcap import PcapWriter
 from emu.engines.sim.node import SimNode
 from emu.engines.timeline import Timeline
 from emu.models.radio.world import WorldDriver
+from emu.results.capture.pcap import PcapWriter
 from emu.results.journal import ReportJournal
 from emu.results.recorder import Recorder
 from emu.spec.medium import medium_of

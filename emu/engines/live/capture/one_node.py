@@ -6,12 +6,12 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from emu.capture.pcap import PcapWriter
 from emu.engines.live.control import client
 from emu.engines.live.control.registry import Entry
 from emu.engines.live.kernel import syscalls
 from emu.engines.live.kernel.sniffer import Sniffer
 from emu.errors import EmuError
+from emu.results.capture.pcap import PcapWriter
 from emu_daemon.linux import sockets
 from emu_daemon.linux.clock import WallClock
 from emu_daemon.linux.interfaces import RADIO

@@ -3,10 +3,10 @@
 import select
 import time
 
-from emu.capture.pcap import PcapWriter
 from emu.engines.live.kernel import syscalls, wiring
 from emu.engines.live.kernel.sniffer import Sniffer
 from emu.engines.live.processes.channel import REPORT_INTERVAL, Channel
+from emu.results.capture.pcap import PcapWriter
 from emu.results.journal import Report
 from emu.spec.scenario import Scenario
 from emu_daemon.linux.clock import WallClock

@@ -6,7 +6,7 @@ import struct
 import time
 from collections.abc import Iterator
 
-from emu.capture.pcap import LARGEST_FRAME
+from emu.results.capture.pcap import LARGEST_FRAME
 from emu_daemon.linux import sockets
 from emu_daemon.linux.clock import WallClock
 

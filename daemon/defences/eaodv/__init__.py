@@ -1,0 +1,1 @@
+"""Sudarsanan and Megha, "HASH Mechanism to Secure the AODV Protocol in MANETs"."""
