@@ -4,11 +4,23 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 LONGEST_TIME = 30 * 24 * 3600.0
+DERIVED = -1  # a default that follows from the other options
 
 
 @dataclass(frozen=True)
 class Quantity:
-    kind: Literal["time", "count", "frequency", "node", "share", "number"]
+    kind: Literal[
+        "count",
+        "number",
+        "time",
+        "latency",
+        "frequency",
+        "share",
+        "length",
+        "speed",
+        "bit rate",
+        "node",
+    ]
     minimum: float = 0
     maximum: float = 2**32 - 1
 

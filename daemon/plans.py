@@ -2,10 +2,9 @@
 
 import builtins
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from emu_daemon.attacks.base import Attack
 from emu_daemon.defences.base import Defence
@@ -14,23 +13,28 @@ from emu_daemon.routing.aomdv import Aomdv
 from emu_daemon.routing.parameters import Parameters
 from emu_daemon.routing.router import Router
 
+PluginT = TypeVar("PluginT")
+
 PROTOCOLS: dict[str, type[Router]] = {"aodv": Aodv, "aomdv": Aomdv}
 
 
 @dataclass(frozen=True)
-class DefencePlan:
+class _Plan(Generic[PluginT]):
     type: str
-    kind: builtins.type[Defence[Any]] = field(compare=False)
-    options: Any
-    file: Path | None = None  # for a user's own
+    kind: builtins.type[PluginT] = field(compare=False)
+    options: Any = field(compare=False)
+    # A user's classes are made anew by each reading, so plans are compared by what they came from.
+    file: Any = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class AttackPlan:
-    type: str
-    kind: builtins.type[Attack[Any]] = field(compare=False)
-    options: Any
-    file: Path | None = None
+class DefencePlan(_Plan[Defence[Any]]):
+    pass
+
+
+@dataclass(frozen=True)
+class AttackPlan(_Plan[Attack[Any]]):
     start: float = 0.0
     stop: float = math.inf
     insider: bool = True

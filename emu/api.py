@@ -11,7 +11,7 @@ from emu.errors import InputError, unknown
 from emu.experiments.job import ENGINES, Job
 from emu.experiments.plan import read_plan
 from emu.experiments.sweep import Sweep, run_sweep
-from emu.results.summary import Summary
+from emu.results.metrics.base import Summary
 from emu.spec.load import load as load_file
 from emu.spec.scenario import Scenario
 

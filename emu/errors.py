@@ -17,6 +17,14 @@ class InputError(EmuError):
     exit_code = 2
 
 
+class OptionError(ValueError):
+    """A kind refuses the value of one of its keys. Whoever reads it adds the place."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(problem)
+        self.key = key
+
+
 def located(source: Path | str, line: int | None, problem: str) -> str:
     return f"{source}: {problem}" if line is None else f"{source}:{line}: {problem}"
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from emu_daemon.options import (
+    DERIVED,
     LONGEST_TIME,
     Amount,
     Choice,
@@ -13,8 +14,6 @@ from emu_daemon.options import (
     Seconds,
     SequenceNumber,
 )
-
-DERIVED = -1  # stands for the RFC's formula over the other constants
 
 # What ns-2 2.35's AODV and AOMDV have in common.
 NS2: dict[str, Any] = {

@@ -4,10 +4,10 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 from emu.cli.shared import counted, print_json, say
-from emu.models.radio.settings import Pair
 from emu.spec.inputs.document import overridden, read_document
 from emu.spec.load import is_sweep, load, scenario_in
 from emu.spec.scenario import Scenario
+from emu.spec.types import Pair
 
 
 def load_with_warnings(arguments: Namespace) -> Scenario:

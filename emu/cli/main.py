@@ -21,6 +21,12 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see `{self.prog} --help`")
 
+    def format_help(self) -> str:
+        if not self.get_default("reads_topology"):
+            return super().format_help()
+        kinds = import_module("emu.spec.schema").catalogue()  # only now, since it takes a while
+        return super().format_help() + "\n".join(kinds) + "\n"
+
 
 def _within(read: Callable[[str], T], lowest: float, highest: float) -> Callable[[str], T]:
     def parse(text: str) -> T:
@@ -53,6 +59,7 @@ def _parser() -> argparse.ArgumentParser:
 
     def on_file(name: str, text: str, json: str) -> argparse.ArgumentParser:
         command = verb(name, text, json)
+        command.set_defaults(reads_topology=True)
         command.add_argument("file", type=Path, metavar="FILE", help="a topology file")
         command.add_argument(
             "--set",

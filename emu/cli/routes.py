@@ -5,6 +5,7 @@ from argparse import Namespace
 from emu.cli import tables
 from emu.cli.shared import print_json
 from emu.engines.live.control import client, registry
+from emu.results.metrics.base import shown
 
 _HEADINGS = ("Destination", "Next hop", "Hops", "Sequence", "State", "Expires in", "Precursors")
 
@@ -24,7 +25,7 @@ def run(arguments: Namespace) -> int:
                     "\n".join(str(path[key]) for path in route["paths"] or [route])
                     for key in ("next_hop", "hops")
                 ),
-                tables.figure(route["sequence"], "d"),
+                shown(route["sequence"], "d"),
                 "valid" if route["valid"] else "invalid",
                 f"{route['expires_in_s']:.1f} s",
                 ", ".join(route["precursors"]),

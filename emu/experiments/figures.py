@@ -14,27 +14,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
 from emu.experiments.plan import Figure, Plan, matches
-from emu.experiments.table import INTERVAL, Row
+from emu.experiments.table import INTERVAL, Row, column_titles
+from emu.results.metrics.base import Title
 from emu.spec.inputs import units
 
-# A label, and a factor from the summary's unit to the figure's.
-_METRICS = {
-    "pdr": ("Delivery (%)", 100),
-    "relative_pdr": ("Delivery, relative to the baseline (%)", 100),
-    "relative_control": ("Control messages, relative to the baseline", 1),
-    "delay_ms.mean": ("Mean delay (ms)", 1),
-    "delay_ms.median": ("Median delay (ms)", 1),
-    "throughput_kbps": ("Throughput (kbit/s)", 1),
-    "nrl": ("Control messages for each packet delivered", 1),
-    "control_per_sent": ("Control messages for each packet sent", 1),
-    "control.total": ("Control messages", 1),
-    "discoveries.delay_ms.mean": ("Route formation delay (ms)", 1),
-    "detection.false_positives": ("Honest nodes accused", 1),
-    "rate_filter.attacker_dropped": ("Attacker's requests dropped (%)", 100),
-    "rate_filter.honest_dropped": ("Honest requests dropped (%)", 100),
-}
 _USUAL = ("pdr", "delay_ms.median", "throughput_kbps", "nrl")
-_MORE_IS_BETTER = ("pdr", "relative_pdr", "throughput_kbps")
 # Okabe and Ito's colours, with markers for print in grey.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "os^Dv"
@@ -56,7 +40,20 @@ def figures_of(plan: Plan) -> Sequence[Figure]:
 
 
 def title_of(figure: Figure) -> str:
-    return figure.title or _METRICS.get(figure.y, (figure.y,))[0]
+    return figure.title or _heading(figure.y)
+
+
+def _title(metric: str) -> Title:
+    return column_titles().get(metric, Title(metric))
+
+
+def _heading(metric: str) -> str:
+    text, unit, _ = _title(metric)
+    return f"{text} ({unit})" if unit else text
+
+
+def _factor(metric: str) -> int:
+    return 100 if _title(metric).unit == "%" else 1
 
 
 def draw(figure: Figure, means: list[Row], axes: Sequence[str]) -> Iterator[tuple[str, bytes]]:
@@ -101,9 +98,9 @@ def _label(canvas: Canvas, plots: Sequence[Axes], figure: Figure, others: list[s
         canvas.suptitle(title_of(figure))
     if figure.rows:
         return
-    plots[0].set_ylabel(_METRICS.get(figure.y, (figure.y,))[0])
+    plots[0].set_ylabel(_heading(figure.y))
     plots[0].set_ylim(bottom=0)
-    if _METRICS.get(figure.y, ("", 1))[1] == 100 and figure.y != "relative_pdr":
+    if _factor(figure.y) == 100 and figure.y != "relative_pdr":
         plots[0].set_ylim(top=102)
     handles: dict[str, Any] = {}
     for plot in plots:
@@ -142,7 +139,7 @@ def _chart(
     plot: Axes, rows: list[Row], figure: Figure, others: list[str], series: list[str]
 ) -> None:
     across = [figure.x] if figure.x else []
-    labels, factor = list(_grouped(rows, across)), _METRICS.get(figure.y, ("", 1))[1]
+    labels, factor = list(_grouped(rows, across)), _factor(figure.y)
     numbers = _numbers(labels) if len(labels) > 1 else None
     places = dict(zip(labels, numbers or itertools.count(), strict=False))
     groups, width = _grouped(rows, others), 0.8 / len(series)
@@ -184,11 +181,11 @@ def _chart(
 
 def _heat_map(plot: Axes, rows: list[Row], metric: str, x: str, down: list[str]) -> None:
     columns, lines = list(_grouped(rows, [x])), _grouped(rows, down)
-    factor = _METRICS.get(metric, ("", 1))[1]
+    factor = _factor(metric)
     found = [{row[x]: factor * row[metric] for row in line} for line in lines.values()]
     cells = [[line.get(column, math.nan) for column in columns] for line in found]
     top = 100 if factor == 100 else max(value for line in found for value in line.values()) or 1
-    good = metric in _MORE_IS_BETTER
+    good = _title(metric).more_is_better
     plot.imshow(cells, cmap="OrRd_r" if good else "OrRd", vmin=0, vmax=top, aspect="auto")
     for row, line in enumerate(cells):
         for column, value in enumerate(line):

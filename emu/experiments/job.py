@@ -16,7 +16,7 @@ import emu_daemon
 from emu.engines.sim.session import end_of, simulate
 from emu.errors import EmuError, InputError
 from emu.results.folder import SCENARIO
-from emu.results.summary import Summary
+from emu.results.metrics.base import Summary
 from emu.spec.load import load
 from emu.spec.resolved import resolved
 from emu.spec.scenario import Scenario
@@ -41,12 +41,6 @@ def code_fingerprint() -> str:
     return hashlib.sha256("".join(file.read_text("utf-8") for file in files).encode()).hexdigest()
 
 
-@cache
-def _contents(path: Path, _changed: int) -> bytes:
-    """So that the jobs of a sweep share one copy."""
-    return path.read_bytes()
-
-
 @dataclass(frozen=True)
 class Job:
     engine: str
@@ -62,9 +56,7 @@ class Job:
             )
         end_of(scenario)
         text, inputs = resolved(scenario)
-        files = tuple(
-            (name, _contents(path, path.stat().st_ctime_ns)) for name, path in inputs.items()
-        )
+        files = tuple((name, file.data) for name, file in inputs.items())
         return cls(engine, text, files, code_fingerprint())
 
     def fingerprint(self) -> str:

@@ -12,6 +12,8 @@ from typing import Any, TypeAlias
 
 from emu.experiments.job import Result
 from emu.experiments.plan import Point
+from emu.results.metrics import titles
+from emu.results.metrics.base import Title
 
 Row: TypeAlias = dict[str, Any]
 
@@ -21,6 +23,13 @@ _NOT_MEASURED = ("seed", "format")
 _RELATIVE = {"relative_pdr": "pdr", "relative_control": "control.total"}
 _COUNTERS = ("control.", "rejected.", "drops.")  # a summary leaves out those that stayed at 0
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
+
+
+def column_titles() -> dict[str, Title]:
+    return titles() | {
+        "relative_pdr": Title("Delivery, relative to the baseline", "%", more_is_better=True),
+        "relative_control": Title("Control messages, relative to the baseline"),
+    }
 
 
 def row_of(point: Point, seed: int, result: Result) -> Row:

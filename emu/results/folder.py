@@ -4,7 +4,6 @@ import itertools
 import json
 import os
 import re
-import shutil
 import time
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,8 +14,8 @@ from emu.errors import InputError, error_at
 from emu.results.capture.dissector import DISSECTOR, dissector
 from emu.results.capture.pcap import PcapWriter
 from emu.results.journal import Event
+from emu.results.metrics.base import Summary
 from emu.results.ownership import create_file, open_folder, replace_file
-from emu.results.summary import Summary
 from emu.spec.resolved import resolved
 from emu.spec.scenario import Scenario
 
@@ -108,8 +107,8 @@ class RunFolder:
             with self._create(DISSECTOR) as file:
                 file.write(dissector())
         for name, source in inputs.items():
-            with source.open("rb") as original, self._create(name) as copy:
-                shutil.copyfileobj(original, copy)
+            with self._create(name) as copy:
+                copy.write(source.data)
 
     def _create(self, name: str) -> BinaryIO:
         file = create_file(self._descriptor, name)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
 
 from emu.models.traffic.probe import probe_in_packet
-from emu.results.fidelity import Lag
+from emu.results.lag import Lag
 from emu_daemon.wire import ethernet, ipv4
 from emu_daemon.wire.messages import AODV_PORT
 

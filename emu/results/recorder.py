@@ -1,24 +1,20 @@
 """Gathers the reports of a run's nodes and radio into its state and its event log."""
 
-from array import array
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import takewhile
 
-from emu.models.radio.settings import Pair
-from emu.results.detection import Detection
 from emu.results.journal import Event, Report
 from emu.results.ledger import FlowLedger
+from emu.results.scoring import Detection
 from emu.spec.scenario import Scenario
-
-_BY_ORIGINATOR = ("screened", "filtered", "filtered_ttl")  # the rate filter's counters
+from emu.spec.types import Pair
+from emu_daemon.defences import TALLIES
 
 
 class Recorder:
-    def __init__(self, scenario: Scenario, engine: str, carrier: str | None) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.engine = engine
-        self.carrier = carrier
         self.names = [node.name for node in scenario.nodes]
         self.flows = [FlowLedger() for _ in scenario.flows]
         # The summary leaves the warm-up out; the metrics and the event log do not.
@@ -31,20 +27,15 @@ class Recorder:
         ]
         self._warmup_counts: dict[str, Counter[str]] = defaultdict(Counter)
         self._reported: dict[int | None, float] = defaultdict(float)
-        self.discovery_times = array("d")
-        self.failed_discoveries = 0
         self.counts: dict[str, Counter[tuple[int, str]]] = defaultdict(Counter)
         self.positions: dict[int, Sequence[float]] = {}
         self.links: set[Pair] = set()
         self.down: set[int] = set()
         self.failed: set[int] = set()
-        self._attacking: Counter[tuple[int, str]] = Counter()
         self.lags: dict[str, Counter[int]] = defaultdict(Counter)
         self.detection = Detection(scenario)
         self.host_drops: dict[int | None, int] = {}
-        # Throughput counts what arrives before the last flow stops.
-        self.flows_end = min(scenario.end, max((flow.stop for flow in scenario.flows), default=0))
-        self.timely_bytes = 0
+        self._subscribers: dict[str, list[Callable[[Event], None]]] = defaultdict(list)
         self._log: list[Event] = []
         self._logged_control: Counter[str] = Counter()
 
@@ -67,16 +58,20 @@ class Recorder:
     def measured_totals(self, counter: str) -> Counter[str]:
         return self.totals(counter) - self._warmup_counts[counter]
 
-    def is_attacking(self, node: int, kind: str) -> bool:
-        return self._attacking[node, kind] > 0 and node not in self.failed
+    def is_measured(self, event: Event) -> bool:
+        """Whether the packet was sent after the warm-up."""
+        return bool(event["packet"] >= self._warmup_packets[event["flow"]])
+
+    def subscribe(self, event: str, note: Callable[[Event], None]) -> None:
+        self._subscribers[event].append(note)
 
     def absorb(self, report: Report) -> None:
         warming_up = self._reported[report.node] < self.scenario.warmup
         self._reported[report.node] = max(report.time, self._reported[report.node])
         for (counter, label, node), count in report.counts.items():
-            if node is None or (counter in _BY_ORIGINATOR and self.scenario.nodes[node].attacks):
+            if node is None or (counter in TALLIES and self.scenario.nodes[node].attacks):
                 continue
-            if counter in _BY_ORIGINATOR:
+            if counter in TALLIES:
                 label = self.detection.side_of(int(label))
             self.counts[counter][node, label] += count
             if warming_up:
@@ -90,17 +85,16 @@ class Recorder:
     def note(self, event: Event) -> None:
         if self._note_packet(event) if "flow" in event else self._note_change(event):
             self._log.append(event)
+            for note in self._subscribers.get(event["event"], ()):
+                note(event)
 
     def _note_packet(self, event: Event) -> bool:
         if event["flow"] >= len(self.flows):
             return False  # some program's packet that only looks like a flow's
         flow, packet = event["flow"], event["packet"]
         first_copy = self.flows[flow].note(event, packet)
-        if (packet := packet - self._warmup_packets[flow]) >= 0:
-            if self.measured is not self.flows:
-                self.measured[flow].note(event, packet)
-            if event["event"] == "received" and first_copy and event["t"] <= self.flows_end:
-                self.timely_bytes += self.scenario.flows[flow].size
+        if self.measured is not self.flows and self.is_measured(event):
+            self.measured[flow].note(event, packet - self._warmup_packets[flow])
         if not first_copy:
             event["event"] = "duplicate"
         return bool(event["event"] != "at_risk")
@@ -112,10 +106,6 @@ class Recorder:
                 self.positions.update(event["positions"])
             case "link_up" | "link_down":
                 self.links ^= {event["between"]}
-            case "attack_start":
-                self._attacking[node, event["type"]] += 1
-            case "attack_stop":
-                self._attacking[node, event["type"]] -= 1
             case "node_down":
                 self.down.add(node)
             case "node_up":
@@ -124,18 +114,7 @@ class Recorder:
                 self.failed.add(node)
             case "accusation":
                 self.detection.note(event)
-            case "discovery":
-                self.counts["discoveries"][node, event["outcome"]] += 1
-                self._note_discovery(event)
         return True
-
-    def _note_discovery(self, event: Event) -> None:
-        if event["repair"] or event["t"] - event["seconds"] < self.scenario.warmup - 1e-6:
-            return
-        if event["outcome"] == "found":
-            self.discovery_times.append(event["seconds"])
-        else:
-            self.failed_discoveries += 1
 
     def convict_suspects(self, before: float) -> None:
         """A packet last seen entering a link that can drop, and not since, was lost there."""

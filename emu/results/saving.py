@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from emu.errors import EmuError
 from emu.results.folder import RunFolder
+from emu.results.metrics.base import Summary
 from emu.results.recorder import Recorder
-from emu.results.summary import Summary
 
 
 class Outcome(NamedTuple):

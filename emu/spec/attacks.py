@@ -1,69 +1,118 @@
 """The `attacks` section."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, NamedTuple
 
 from emu.addressing import address_of
-from emu.models.traffic.flow import Flow
-from emu.spec import common
-from emu.spec.common import Names
+from emu.errors import OptionError
+from emu.spec.context import Reading, Writing
+from emu.spec.forms import Form, ListOf, NodeByIndex, Schema, either
 from emu.spec.inputs.values import Fields, Value
-from emu.spec.plugins import read_plugin
-from emu.spec.scenario import Node
+from emu.spec.kinds import Record
+from emu.spec.plugins import PluginKinds
 from emu_daemon.attacks import ATTACKS
 from emu_daemon.attacks.base import Attack
+from emu_daemon.options import Quantity, Seconds
 from emu_daemon.plans import AttackPlan
 
-_COMMON_KEYS = ("nodes", "count", "start", "stop", "insider", "collude")
+
+class Assignment(NamedTuple):
+    node: int
+    plan: AttackPlan
 
 
-def with_attacks(
-    entries: list[Value], nodes: Sequence[Node], flows: Sequence[Flow], names: Names, folder: Path
-) -> list[Node]:
-    attacks = [_read_attack(entry, names, folder) for entry in entries]
-    busy = {node for flow in flows for node in (flow.source, flow.destination)}
-    busy.update(names.read(name) for fields, _ in attacks for name in fields.as_list("nodes"))
-    spare = [node.index for node in reversed(nodes) if node.index not in busy and node.routing]
-    armed = list(nodes)
-    for fields, common_plan in attacks:
-        if fields.one_of("nodes", "count") == "nodes":
-            chosen = [names.read(name) for name in fields.as_list("nodes")]
-        else:
-            count = fields["count"].integer()
-            if count > len(spare):
+@dataclass(frozen=True)
+class Deployment:
+    """The keys that every attack has."""
+
+    nodes: Annotated[tuple[int, ...], ListOf(NodeByIndex())] | None = None
+    count: Annotated[int, Quantity("count")] | None = None
+    start: Seconds = 0.0
+    stop: Seconds = math.inf
+    insider: bool = True
+    collude: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.stop <= self.start:
+            raise OptionError("stop", f"give a time after the start at {self.start:g} s")
+
+
+_DEPLOYMENT = Record(Deployment)
+ATTACK_KINDS = PluginKinds(Attack, ATTACKS, _DEPLOYMENT.keys)
+
+
+class _Entry(NamedTuple):
+    fields: Fields
+    deployment: Deployment
+    plan: AttackPlan
+
+
+class AttacksForm(Form):
+    def read(self, value: Value, reading: Reading) -> tuple[Assignment, ...]:
+        nodes, flows = reading.known["nodes"], reading.known["flows"]
+        entries = [_read_entry(entry, reading) for entry in value.as_list()]
+        busy = {node for flow in flows for node in (flow.source, flow.destination)}
+        busy.update(node for entry in entries for node in entry.deployment.nodes or ())
+        spare = [node.index for node in reversed(nodes) if node.index not in busy and node.routing]
+        assignments: list[Assignment] = []
+        for entry in entries:
+            fields, chosen, count = (
+                entry.fields,
+                entry.deployment.nodes,
+                entry.deployment.count or 0,
+            )
+            if count > len(spare) and chosen is None:
                 problem = f"only {len(spare)} nodes are spare; lower it, or raise traffic's `spare`"
                 raise fields["count"].error(problem)
-            chosen, spare = spare[:count], spare[count:]
-        for index, plan in zip(chosen, _plans(fields, common_plan, chosen), strict=True):
-            node = armed[index]
-            if node.routing is None:
-                raise fields["nodes"].error(
-                    f"{node.name} runs no daemon; give it a routing protocol"
-                )
-            if plan in node.attacks:
-                raise fields.whole.error(f"{node.name} is given this attack twice; remove one")
-            armed[index] = replace(node, attacks=(*node.attacks, plan))
-    return armed
+            if chosen is None:
+                chosen, spare = tuple(spare[:count]), spare[count:]
+            for assignment in _assignments(entry, chosen):
+                node = nodes[assignment.node]
+                if node.routing is None:
+                    problem = f"{node.name} runs no daemon; give it a routing protocol"
+                    raise fields["nodes"].error(problem)
+                if assignment in assignments:
+                    raise fields.whole.error(f"{node.name} is given this attack twice; remove one")
+                assignments.append(assignment)
+        return tuple(assignments)
+
+    def write(self, value: tuple[Assignment, ...], writing: Writing) -> list[dict[str, Any]]:
+        return [_written(node, plan, writing) for node, plan in value]
+
+    def schema(self) -> Schema:
+        return {"type": "array", "items": either(*ATTACK_KINDS.mappings(_DEPLOYMENT.properties()))}
 
 
-def _plans(fields: Fields, plan: AttackPlan, chosen: list[int]) -> list[AttackPlan]:
-    """Those that collude pair up: the first hands its data to the second."""
-    if not fields.get("collude", Value.boolean, False):
-        return [plan] * len(chosen)
-    if not hasattr(plan.options, "accomplice") or len(chosen) < 2:
-        raise fields["collude"].error("it takes two black holes or more to collude")
-    plans = [plan] * len(chosen)
-    for place in range(0, len(chosen), 2):
-        accomplice = address_of(chosen[place + 1 if place + 1 < len(chosen) else place - 1])
-        plans[place] = replace(plan, options=replace(plan.options, accomplice=accomplice))
-    return plans
+def _read_entry(entry: Value, reading: Reading) -> _Entry:
+    chosen, fields = ATTACK_KINDS.read(entry, reading)
+    if "count" not in chosen.settings:  # a user's attack may have such an option of its own
+        fields.one_of("nodes", "count")
+    where = _DEPLOYMENT.build(fields, reading, _DEPLOYMENT.given(fields, reading))
+    return _Entry(fields, where, AttackPlan(*chosen, where.start, where.stop, where.insider))
 
 
-def _read_attack(entry: Value, names: Names, folder: Path) -> tuple[Fields, AttackPlan]:
-    chosen, fields = read_plugin(entry, Attack, ATTACKS, _COMMON_KEYS, folder, names)
-    start, stop = fields.get("start", common.time, 0.0), fields.get("stop", common.time, math.inf)
-    if stop <= start:
-        raise fields["stop"].expected(f"a time after the start at {start:g} s")
-    return fields, AttackPlan(*chosen, start, stop, fields.get("insider", Value.boolean, True))
+def _assignments(entry: _Entry, chosen: tuple[int, ...]) -> Iterator[Assignment]:
+    """Those that collude pair up: the second becomes the `accomplice` of the first."""
+    plan, collude = entry.plan, entry.deployment.collude
+    if collude and not hasattr(plan.options, "accomplice"):
+        raise entry.fields["collude"].error(f"{plan.type} takes no accomplice; remove this key")
+    if collude and len(chosen) < 2:
+        raise entry.fields["collude"].error("it takes two attackers or more to collude")
+    for place, node in enumerate(chosen):
+        if collude and place % 2 == 0:
+            partner = chosen[place + 1 if place + 1 < len(chosen) else place - 1]
+            settings = {**plan.settings, "accomplice": address_of(partner)}
+            options = plan.kind.Options(**settings)
+            yield Assignment(node, replace(plan, options=options, settings=settings))
+        else:
+            yield Assignment(node, plan)
+
+
+def _written(node: int, plan: AttackPlan, writing: Writing) -> dict[str, Any]:
+    where = Deployment((node,), None, plan.start, plan.stop, plan.insider)
+    # Where an option has the same key and was not given, writing the key would set it.
+    unset = set(Record(plan.kind.Options).keys).difference(plan.settings)
+    common = {k: v for k, v in _DEPLOYMENT.write(where, writing).items() if k not in unset}
+    return ATTACK_KINDS.write(plan, writing) | common

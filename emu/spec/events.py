@@ -1,19 +1,29 @@
 """The `events` section."""
 
-from emu.models.radio.changes import Change, Cut, Move, Power
-from emu.spec import common
-from emu.spec.common import Names
+from typing import Any
+
+from emu.models.radio.changes import CHANGES, Change
+from emu.spec.context import Reading, Writing
+from emu.spec.forms import Form, Schema, either
 from emu.spec.inputs.values import Value
+from emu.spec.kinds import Record
 
-_VERBS = ("move", "down", "up", "cut", "restore")
 
+class EventsForm(Form):
+    """An entry's kind is the one whose name is among its keys."""
 
-def read_event(entry: Value, names: Names) -> tuple[float, Change]:
-    fields = entry.fields(["at", "to", *_VERBS])
-    time, verb = common.time(fields["at"]), fields.one_of(*_VERBS)
-    if verb == "move":
-        return time, Move(names.read(fields[verb]), common.point(fields["to"]))
-    fields.refuse(["to"], "only `move` has a place to go")
-    if verb in ("down", "up"):
-        return time, Power(names.read(fields[verb]), on=verb == "up")
-    return time, Cut(names.pair(fields[verb]), restore=verb == "restore")
+    def read(self, value: Value, reading: Reading) -> tuple[Change, ...]:
+        records, events = {verb: Record(kind) for verb, kind in CHANGES.items()}, []
+        every_key = list(dict.fromkeys(key for record in records.values() for key in record.keys))
+        for entry in value.as_list():
+            fields = entry.fields(every_key)
+            record = records[verb := fields.one_of(*records)]
+            fields.refuse(set(every_key) - set(record.keys), f"`{verb}` has no use for it")
+            events.append(record.read(entry, reading))
+        return tuple(sorted(events, key=lambda event: event.at))
+
+    def write(self, value: tuple[Change, ...], writing: Writing) -> list[dict[str, Any]]:
+        return [Record(type(event)).write(event, writing) for event in value]
+
+    def schema(self) -> Schema:
+        return {"type": "array", "items": either(*(Record(k).schema() for k in CHANGES.values()))}

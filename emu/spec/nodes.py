@@ -1,26 +1,46 @@
 """The `nodes` section."""
 
-from collections.abc import Callable
-from pathlib import Path
+from dataclasses import dataclass, field
+from typing import Annotated, Any
 
+from emu.addressing import address_of
 from emu.errors import quoted
-from emu.models.mobility.gauss_markov import GaussMarkov
-from emu.models.mobility.path import Mobility, Placement, Point
-from emu.models.mobility.scripted import Scripted
-from emu.models.mobility.trace import Trace
-from emu.spec import common
-from emu.spec.common import Names
+from emu.models.mobility import MOBILITY
+from emu.models.mobility.base import Mobility, Placement
+from emu.models.mobility.path import Still, Trajectory
+from emu.spec.context import Reading, Writing
+from emu.spec.forms import Form, ListOf, NodeByIndex, Schema, either
 from emu.spec.inputs import units
 from emu.spec.inputs.values import Fields, Value
-from emu.spec.mobility import read_mobility
-from emu.spec.routing import read_routing
-from emu.spec.scenario import MOST_NODES, Node, random_stream
-from emu_daemon.plans import Routing
+from emu.spec.kinds import Key, Record, mapping_of
+from emu.spec.routing import ROUTING
+from emu.spec.types import Point
+from emu_daemon.plans import AttackPlan, Routing
+from emu_daemon.wire.addresses import Address
 
+MOST_NODES = 1000  # a Linux bridge has 1,023 ports
 _LONGEST_NAME = 63
 
 
-def read_node_entries(value: Value) -> dict[str, Fields]:
+@dataclass(frozen=True)
+class Node:
+    index: Annotated[int, Key(None)]
+    name: Annotated[str, Key(None)]
+    position: Point | None
+    routing: Annotated[Routing | None, ROUTING]  # None for a node without a daemon
+    mobility: Annotated[Mobility, MOBILITY]
+    trajectory: Annotated[Trajectory, Key(None)] = field(compare=False, repr=False)
+    attacks: Annotated[tuple[AttackPlan, ...], Key(None)] = ()
+
+    @property
+    def address(self) -> Address:
+        return address_of(self.index)
+
+
+_NODE = Record(Node)
+
+
+def node_entries(value: Value) -> dict[str, Fields]:
     """Each node's name and own keys, from a count, a list of names or a mapping."""
     if value.is_scalar:
         try:
@@ -31,8 +51,7 @@ def read_node_entries(value: Value) -> dict[str, Fields]:
     if not 1 <= len(value.node.value) <= MOST_NODES:
         raise value.error(f"give from 1 to {MOST_NODES} nodes")
     if value.is_mapping:
-        allowed = ["position", "routing", "mobility"]
-        named = [(key, own.fields(allowed)) for key, own in value.entries()]
+        named = [(key, own.fields(_NODE.keys)) for key, own in value.entries()]
     else:
         named = [(key, Fields(key, {})) for key in value.as_list()]
     entries = {}
@@ -48,62 +67,54 @@ def read_node_entries(value: Value) -> dict[str, Fields]:
     return entries
 
 
-def read_nodes(
-    entries: dict[str, Fields],
-    top: Fields,
-    mobility: Mobility,
-    routing: Routing | None,
-    *,
-    seed: int,
-    area: Point,
-    folder: Path,
-    warn: Callable[[str], None],
-) -> list[Node]:
-    names, nodes = Names(list(entries)), []
-    layers = [top["routing"]] if "routing" in top else []
-    for index, (name, own) in enumerate(entries.items()):
-        model = own.get("mobility", lambda value: read_mobility(value, folder, warn), mobility)
-        position = own.get("position", common.point, None)
-        if position is not None:
-            _check_position(own["position"], position, model, index, area, warn)
-        placement = Placement(index, area, position, random_stream(seed, "mobility", index))
-        trajectory = model.trajectory(placement)
-        trajectory(0.0)  # a user's function fails now rather than in the lab
-        own_routing = own.get(
-            "routing", lambda v: read_routing([*layers, v], names, folder), routing
+class NodesForm(Form):
+    """What a node does not give for itself, it takes from the lab's key of the same name."""
+
+    def read(self, value: Value, reading: Reading) -> tuple[Node, ...]:
+        lab, nodes, unplaced = reading.known, [], []
+        inherited: dict[str, Any] = {option.name: lab.get(option.name) for option in _NODE.options}
+        for index, (name, fields) in enumerate(node_entries(value).items()):
+            own = inherited | _NODE.given(fields, reading)
+            model, random = own["mobility"], reading.random("mobility", index)
+            placement = Placement(index, lab["area"], own["position"], random)
+            trajectory = _trajectory(model, placement, fields, reading)
+            if not model.places(index):
+                unplaced += [name] * (model is lab["mobility"] and own["position"] is None)
+                if isinstance(trajectory, Still):
+                    own["position"] = trajectory.point
+            nodes.append(Node(index, name, trajectory=trajectory, **own))
+        for remark in lab["mobility"].mismatches(len(nodes), unplaced):
+            reading.warn(reading.top.nearest("mobility").remark(remark))
+        return tuple(nodes)
+
+    def write(self, value: tuple[Node, ...], writing: Writing) -> dict[str, Any]:
+        # What is written is compared, so no two things that differ can be taken for the same.
+        lab = {key: repr(writing.written.get(key)) for key in _NODE.keys}
+        return {
+            node.name: {
+                key: own for key, own in _NODE.write(node, writing).items() if repr(own) != lab[key]
+            }
+            for node in value
+        }
+
+    def schema(self) -> Schema:
+        own = either({"type": "null"}, mapping_of(_NODE.properties()))
+        return either(
+            {"type": "integer", "minimum": 1, "maximum": MOST_NODES},
+            ListOf(NodeByIndex()).schema(),
+            {"type": "object", "additionalProperties": own},
         )
-        nodes.append(Node(index, name, own_routing, model, position, trajectory))
-    if isinstance(mobility, Trace):
-        for problem in _mismatches(mobility, nodes):
-            warn(top["mobility"].remark(problem))
-    return nodes
 
 
-def _check_position(
-    value: Value,
-    position: Point,
-    model: Mobility,
-    index: int,
-    area: Point,
-    warn: Callable[[str], None],
-) -> None:
-    if isinstance(model, Scripted) or (isinstance(model, Trace) and index in model.tracks):
-        warn(value.remark("the mobility file places this node; to pin it, add mobility: static"))
-    inside = 0 <= position[0] <= area[0] and 0 <= position[1] <= area[1]
-    if isinstance(model, GaussMarkov) and not inside:
-        raise value.error("a Gauss-Markov node must start inside the area; enlarge `area`")
-
-
-def _mismatches(trace: Trace, nodes: list[Node]) -> list[str]:
-    problems = []
-    if (highest := max(trace.tracks)) >= len(nodes):
-        problems.append(f"the file goes up to node {highest}; to use all, set nodes: {highest + 1}")
-    unplaced = [
-        node.name
-        for node in nodes
-        if node.mobility is trace and node.index not in trace.tracks and node.position is None
-    ]
-    if unplaced:
-        listed = ", ".join(unplaced[:8]) + (", ..." if len(unplaced) > 8 else "")
-        problems.append(f"not in the file, and so placed at random: {listed}")
-    return problems
+def _trajectory(
+    model: Mobility, placement: Placement, fields: Fields, reading: Reading
+) -> Trajectory:
+    if placement.position is not None and model.places(placement.index):
+        remark = "the mobility file places this node; to pin it, add mobility: static"
+        reading.warn(fields["position"].remark(remark))
+    try:
+        trajectory = model.trajectory(placement)
+    except ValueError as error:
+        raise fields.nearest("position").error(str(error)) from None
+    trajectory(0.0)  # a user's function fails now rather than in the lab
+    return trajectory

@@ -1,80 +1,117 @@
 """Finds the class of a defence or an attack: a built-in one, or one in the user's own file."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from emu.errors import unknown
-from emu.spec.common import Names
-from emu.spec.inputs.python_file import MODULE_NAME, definitions_in, fault_in
+from emu.errors import InputError, unknown
+from emu.spec.context import Reading, Writing
+from emu.spec.forms import FileName, Schema
+from emu.spec.inputs.document import as_yaml, parsed
+from emu.spec.inputs.files import InputFile, fault_in
 from emu.spec.inputs.values import Fields, Value, canonical_key
-from emu.spec.options import option_kinds, read_options
+from emu.spec.kinds import REQUIRED, Option, Record, mapping_of, options_of, summary_of
+from emu.spec.names import Names
 from emu_daemon.routing.plugin import Plugin
 
 
 class Chosen(NamedTuple):
+    """`settings` are the arguments of its options class, which may go on to change them."""
+
     type: str
     kind: Any
     options: Any
-    file: Path | None
+    file: InputFile | None
+    settings: Mapping[str, Any]
 
 
-def read_plugin(
-    entry: Value,
-    base: type[Plugin[Any]],
-    built_in: Mapping[str, Any],
-    other_keys: Iterable[str],
-    folder: Path,
-    names: Names,
-) -> tuple[Chosen, Fields]:
-    what, keys = base.__name__.lower(), ["type", "file", *other_keys]
-    given = (
-        {"type": entry}
-        if entry.is_scalar
-        else {canonical_key(k.text()): v for k, v in entry.entries()}
-    )
-    head, file = (
-        Fields(entry, {key: value for key, value in given.items() if not value.is_null}),
-        None,
-    )
-    if "file" in head:
-        file = head["file"].file(folder)
-        name, kind = _class_in(file, base, head)
-    else:
-        if "type" not in head:  # perhaps it is misspelt
-            entry.fields(
-                [*keys, *(key for kind in built_in.values() for key in option_kinds(kind.Options))]
-            )
-        name = head["type"].choice(what, built_in)
-        kind = built_in[name]
-    fields = head if entry.is_scalar else entry.fields([*keys, *option_kinds(kind.Options)])
-    values = read_options(kind.Options, fields, names)
+class PluginKinds:
+    def __init__(
+        self, base: type[Plugin[Any]], classes: Mapping[str, Any], common: Sequence[str] = ()
+    ) -> None:
+        """`common` are the keys that every one has, beside `type` and `file`."""
+        self.what = base.__name__.lower()
+        self.classes = classes
+        self._base = base
+        self._keys = ["type", "file", *common]
+
+    def read(self, entry: Value, reading: Reading) -> tuple[Chosen, Fields]:
+        entry, file = entry.expanded("type"), None
+        head = entry.fields(canonical_key(key.text()) for key, _ in entry.entries())
+        if "file" in head:
+            file = reading.file(head["file"])
+            name, kind = self._class_in(file, head)
+        else:
+            if "type" not in head:  # perhaps it is misspelt
+                records = (Record(kind.Options) for kind in self.classes.values())
+                entry.fields([*self._keys, *(key for record in records for key in record.keys)])
+            name = head["type"].choice(self.what, self.classes)
+            kind = self.classes[name]
+        record = Record(kind.Options)
+        fields = entry.fields([*self._keys, *record.keys])
+        defaults = _faithful_defaults(record.kind).items()
+        settings = {key: value for key, value in defaults if key not in self._keys}
+        settings |= record.given(fields, reading)
+        try:
+            return Chosen(name, kind, kind.Options(**settings), file, settings), fields
+        except Exception as error:  # the user's own check, or an option without a default
+            raise entry.error(f"{name} refuses these options: {error}") from None
+
+    def write(self, plan: Any, writing: Writing) -> dict[str, Any]:
+        file = {"file": writing.copy_of(plan.file)} if plan.file else {}
+        options = dict(Record(plan.kind.Options).entries(plan.settings, writing))
+        head = {"type": plan.type} | file
+        return head | options | head
+
+    def mappings(self, common: Mapping[str, Schema]) -> Iterator[Schema]:
+        for name, kind in self.classes.items():
+            properties = {"type": {"const": name}, **common, **Record(kind.Options).properties()}
+            yield {"description": summary_of(kind)} | mapping_of(properties, ["type"])
+        own = {"file": FileName().schema(), **common}
+        yield {"type": "object", "properties": own, "required": ["file"]}
+
+    def _class_in(self, file: InputFile, fields: Fields) -> tuple[str, Any]:
+        base, definitions = self._base, file.definitions
+        classes = {
+            name: found
+            for name, found in definitions.items()
+            if isinstance(found, type)
+            and issubclass(found, base)
+            and found.__module__ == definitions["__name__"]
+        }
+        if not classes:
+            problem = f"it defines no subclass of emu.plugins.{base.__name__}; add one"
+            raise fields["file"].error(problem)
+        if len(classes) > 1 and "type" not in fields:
+            problem = f"choose one of its classes with `type`: {', '.join(classes)}"
+            raise fields["file"].error(problem)
+        name = fields.get("type", Value.text, next(iter(classes)))
+        if name not in classes:
+            raise fields["type"].error(unknown("class", name, classes))
+        if not dataclasses.is_dataclass(classes[name].Options):
+            problem = f"{name}.Options is not a dataclass; put @dataclass above it"
+            raise fields["file"].error(problem)
+        try:
+            _ = Record(classes[name].Options).options
+        except (TypeError, NameError) as error:
+            raise fault_in(file.path, error) from None
+        return name, classes[name]
+
+
+@lru_cache(maxsize=256)
+def _faithful_defaults(options: type) -> dict[str, Any]:
+    """A user's class may have any default. One that a file cannot express is left to the class."""
+    return {option.name: option.default for option in options_of(options) if _reads_back(option)}
+
+
+def _reads_back(option: Option) -> bool:
+    if option.default is REQUIRED or not isinstance(option.default, int | float | str):
+        return False
     try:
-        return Chosen(name, kind, kind.Options(**values), file), fields
-    except Exception as error:  # the user's own check, or an option without a default
-        raise entry.error(f"{name} refuses these options: {error}") from None
-
-
-def _class_in(file: Path, base: type[Plugin[Any]], fields: Fields) -> tuple[str, Any]:
-    classes = {
-        name: found
-        for name, found in definitions_in(file).items()
-        if isinstance(found, type) and issubclass(found, base) and found.__module__ == MODULE_NAME
-    }
-    if not classes:
-        raise fields["file"].error(
-            f"it defines no subclass of emu.plugins.{base.__name__}; add one"
-        )
-    if len(classes) > 1 and "type" not in fields:
-        raise fields["file"].error(f"choose one of its classes with `type`: {', '.join(classes)}")
-    name = fields.get("type", Value.text, next(iter(classes)))
-    if name not in classes:
-        raise fields["type"].error(unknown("class", name, classes))
-    if not dataclasses.is_dataclass(classes[name].Options):
-        raise fields["file"].error(f"{name}.Options is not a dataclass; put @dataclass above it")
-    try:
-        option_kinds(classes[name].Options)
-    except (TypeError, NameError) as error:
-        raise fault_in(file, error) from None
-    return name, classes[name]
+        value = parsed(as_yaml([option.form.write(option.default, Writing(()))]), "").as_list()[0]
+        again = option.form.read(value, Reading(Fields(value, {}), Path(), Names(())))
+    except (InputError, LookupError, ValueError, ArithmeticError):
+        return False
+    return type(again) is type(option.default) and again == option.default

@@ -1,48 +1,82 @@
 """The `routing` section, of the whole lab or of one node."""
 
-from pathlib import Path
 from typing import Any
 
-from emu.spec.common import Names
+from emu.spec.context import Reading, Writing
+from emu.spec.forms import Form, Schema, either
 from emu.spec.inputs.values import Value
-from emu.spec.options import option_kinds, read_options
-from emu.spec.plugins import read_plugin
+from emu.spec.kinds import Record, mapping_of
+from emu.spec.plugins import PluginKinds
 from emu_daemon.defences import DEFENCES
 from emu_daemon.defences.base import Defence
 from emu_daemon.plans import PROTOCOLS, DefencePlan, Routing
 from emu_daemon.routing.parameters import Parameters
 
-_NO_DAEMON = "none"
+NO_DAEMON = "none"
+DEFENCE_KINDS = PluginKinds(Defence, DEFENCES)
+_PARAMETERS = Record(Parameters)
 
 
-def read_routing(layers: list[Value], names: Names, folder: Path) -> Routing | None:
-    """Each layer overrides the ones before it, key by key."""
-    protocol, preset, options, entries = Routing.protocol, "rfc", dict[str, Any](), list[Value]()
-    for layer in layers:
-        if layer.is_scalar:
-            protocol = _protocol(layer)
-            continue
-        fields = layer.fields(["protocol", "preset", "defences", *option_kinds(Parameters)])
-        protocol = fields.get("protocol", _protocol, protocol)
-        preset = fields.get("preset", lambda value: value.choice("preset", ("rfc", "ns2")), preset)
-        options |= read_options(Parameters, fields, names)
-        entries = fields.get("defences", Value.as_list, entries)
-    if protocol == _NO_DAEMON:
-        return None
-    defences: list[DefencePlan] = []
-    for entry in entries:
-        plan = DefencePlan(*read_plugin(entry, Defence, DEFENCES, (), folder, names)[0])
-        if problem := _conflict(plan, protocol, defences, options):
-            raise entry.error(problem)
-        options |= plan.kind.requirements(plan.options)
-        defences.append(plan)
-    return Routing(
-        protocol, Parameters(**{**PROTOCOLS[protocol].presets[preset], **options}), tuple(defences)
-    )
+class RoutingForm(Form):
+    writes_none = True
+
+    def read(self, value: Value, reading: Reading) -> Routing | None:
+        """A node's section overrides the lab's, key by key."""
+        lab = reading.top.get("routing", lambda section: section, value)
+        protocol, preset, options, entries = (
+            Routing.protocol,
+            "rfc",
+            dict[str, Any](),
+            list[Value](),
+        )
+        for layer in dict.fromkeys((lab, value)):
+            keys = ["protocol", "preset", "defences", *_PARAMETERS.keys]
+            fields = layer.expanded("protocol").fields(keys)
+            protocol = fields.get("protocol", _protocol, protocol)
+            preset = fields.get("preset", lambda name: name.choice("preset", _presets()), preset)
+            options |= _PARAMETERS.given(fields, reading)
+            entries = fields.get("defences", Value.as_list, entries)
+        if protocol == NO_DAEMON:
+            return None
+        if preset not in PROTOCOLS[protocol].presets:
+            raise value.error(f"{protocol} has no preset {preset}; remove that key")
+        defences: list[DefencePlan] = []
+        for entry in entries:
+            plan = DefencePlan(*DEFENCE_KINDS.read(entry, reading)[0])
+            if problem := _conflict(plan, protocol, defences, options):
+                raise entry.error(problem)
+            options |= plan.kind.requirements(plan.options)
+            defences.append(plan)
+        parameters = Parameters(**{**PROTOCOLS[protocol].presets[preset], **options})
+        return Routing(protocol, parameters, tuple(defences))
+
+    def write(self, value: Routing | None, writing: Writing) -> dict[str, Any]:
+        if value is None:
+            return {"protocol": NO_DAEMON}
+        defences = [DEFENCE_KINDS.write(plan, writing) for plan in value.defences]
+        head = {"protocol": value.protocol, "defences": defences}
+        return head | _PARAMETERS.write(value.parameters, writing)
+
+    def schema(self) -> Schema:
+        protocol = {"enum": [*PROTOCOLS, NO_DAEMON]}
+        defence = either({"enum": list(DEFENCES)}, *DEFENCE_KINDS.mappings({}))
+        head: dict[str, Schema] = {
+            "protocol": protocol,
+            "preset": {"enum": _presets()},
+            "defences": {"type": "array", "items": defence},
+        }
+        return either(protocol, mapping_of(head | _PARAMETERS.properties()))
+
+
+ROUTING = RoutingForm()
 
 
 def _protocol(value: Value) -> str:
-    return value.choice("protocol", [*PROTOCOLS, _NO_DAEMON])
+    return value.choice("protocol", [*PROTOCOLS, NO_DAEMON])
+
+
+def _presets() -> list[str]:
+    return list(dict.fromkeys(name for kind in PROTOCOLS.values() for name in kind.presets))
 
 
 def _conflict(

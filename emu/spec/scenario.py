@@ -1,64 +1,89 @@
 """A scenario: everything that a run needs, checked and with nothing left to choose."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from random import Random
+from typing import Annotated
 
 from nacl.bindings import crypto_sign_seed_keypair
 
-from emu.addressing import address_of, index_of
-from emu.models.mobility.path import Mobility, Point, Trajectory
-from emu.models.radio.changes import Change
-from emu.models.radio.settings import Radio
+from emu.addressing import index_of
+from emu.errors import OptionError
+from emu.models.mobility import MOBILITY
+from emu.models.mobility.base import Mobility
+from emu.models.mobility.static import Static
+from emu.models.radio import RADIO
+from emu.models.radio.base import Antennas, Medium, Radio, Setup, Tally
+from emu.models.radio.changes import Change, Move
+from emu.models.radio.link import LinkRadio
+from emu.models.radio.shape import Link, Shape
 from emu.models.radio.world import World
 from emu.models.traffic.flow import Flow
-from emu_daemon.host import Keys
-from emu_daemon.plans import AttackPlan, Routing, is_insider
+from emu.spec.attacks import Assignment, AttacksForm
+from emu.spec.context import random_stream
+from emu.spec.events import EventsForm
+from emu.spec.forms import ListOf
+from emu.spec.kinds import Key, Record
+from emu.spec.nodes import Node, NodesForm
+from emu.spec.routing import ROUTING
+from emu.spec.traffic import TrafficForm
+from emu.spec.types import Area, Name, Pair
+from emu_daemon.host import Clock, Keys
+from emu_daemon.options import Period, Quantity, Seconds
+from emu_daemon.plans import Routing, is_insider
 from emu_daemon.wire.addresses import Address, dotted
 
 FORMAT = 1
-MOST_NODES = 1000  # a Linux bridge has 1,023 ports
 
 
-def random_stream(seed: int, *purpose: object) -> Random:
-    """Each purpose has its own stream, so that changing one thing leaves the others' draws."""
-    return Random("/".join(map(str, (seed, *purpose))))
-
-
-@dataclass(frozen=True)
-class Node:
-    index: int
-    name: str
-    routing: Routing | None  # None for a node without a daemon
-    mobility: Mobility
-    position: Point | None  # as the file gives it
-    trajectory: Trajectory = field(compare=False, repr=False)
-    attacks: tuple[AttackPlan, ...] = ()
-
-    @property
-    def address(self) -> Address:
-        return address_of(self.index)
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Scenario:
-    name: str
-    seed: int
-    duration: float | None
-    warmup: float
-    drain: float
-    time_scale: float
-    area: Point
-    nodes: tuple[Node, ...]
-    radio: Radio
-    routing: Routing | None
-    mobility: Mobility
-    flows: tuple[Flow, ...]
-    events: tuple[tuple[float, Change], ...]
-    warnings: tuple[str, ...] = field(default=(), compare=False)
+    """The fields are the keys of a topology file. They are read in this order, so the form of
+    each may use those above it."""
+
+    name: Name
+    seed: Annotated[int, Quantity("count", 0, 2**53 - 1)] = 1
+    duration: Period | None = None
+    warmup: Seconds = 0.0
+    drain: Seconds = 2.0
+    time_scale: Annotated[float, Quantity("number", 0.01, 1000)] = 1.0
+    area: Area = (600.0, 600.0)
+    radio: Annotated[Radio, RADIO] = field(default_factory=LinkRadio)
+    routing: Annotated[Routing | None, ROUTING] = field(default_factory=Routing)
+    mobility: Annotated[Mobility, MOBILITY] = field(default_factory=Static)
+    nodes: Annotated[tuple[Node, ...], NodesForm()]
+    links: Annotated[tuple[Link, ...], ListOf(Record(Link, "between"))] | None = None
+    flows: Annotated[tuple[Flow, ...], TrafficForm(), Key("traffic")] = ()
+    attacks: Annotated[tuple[Assignment, ...], AttacksForm()] = ()
+    events: Annotated[tuple[Change, ...], EventsForm()] = ()
+    warnings: Annotated[tuple[str, ...], Key(None)] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        if self.warmup >= self.end:
+            raise OptionError("warmup", f"give a time before the end at {self.end:g} s")
+        _ = self.graph
+        plans = defaultdict(list)
+        for node, plan in self.attacks:
+            plans[node].append(plan)
+        armed = tuple(replace(node, attacks=tuple(plans[node.index])) for node in self.nodes)
+        object.__setattr__(self, "nodes", armed)
+
+    def remarks(self) -> Iterator[tuple[str, str]]:
+        """What is valid, but unlikely to be meant."""
+        if late := sum(flow.start >= self.end for flow in self.flows):
+            yield "duration", f"the run ends before {late} of its flows start"
+        if late := sum(plan.start >= self.end for _, plan in self.attacks):
+            yield "duration", f"the run ends before {late} of its attacks start"
+        if self.routing and (parameters := self.routing.parameters).hellos:
+            silence = parameters.allowed_hello_loss * parameters.hello_interval
+            if parameters.active_route_timeout <= silence:
+                yield "routing", f"RFC 3561 needs an active_route_timeout above {silence:g} s"
+        if self.links is not None and any(isinstance(event, Move) for event in self.events):
+            yield "events", "moving does not change explicit links; use cut and restore"
 
     @property
     def end(self) -> float:
@@ -67,6 +92,25 @@ class Scenario:
 
     def random(self, *purpose: object) -> Random:
         return random_stream(self.seed, *purpose)
+
+    @cached_property
+    def graph(self) -> dict[Pair, Shape] | None:
+        """The links that the file lists, instead of a range."""
+        if self.links is None:
+            return None
+        graph, base = {}, self.radio.shape_of_listed_links()
+        for link in self.links:
+            for pair in link.pairs():
+                if pair in graph:
+                    ends = " and ".join(self.nodes[node].name for node in pair)
+                    raise OptionError("links", f"the link of {ends} is listed twice; remove one")
+                graph[pair] = link.applied_to(base)
+        return graph
+
+    @property
+    def is_shaped(self) -> bool:
+        shapes = self.radio.shapes() if self.graph is None else self.graph.values()
+        return any(shape != Shape(queue=shape.queue) for shape in shapes)
 
     @cached_property
     def keys(self) -> dict[Address, Keys]:
@@ -82,10 +126,8 @@ class Scenario:
     @cached_property
     def plugin_files(self) -> set[Path]:
         defences = (plan for node in self.nodes if node.routing for plan in node.routing.defences)
-        attacks = (plan for node in self.nodes for plan in node.attacks)
-        return {plan.file for plan in defences if plan.file} | {
-            plan.file for plan in attacks if plan.file
-        }
+        files = [*(plan.file for plan in defences), *(plan.file for _, plan in self.attacks)]
+        return {file.path for file in files if file}
 
     def name_at(self, address: Address) -> str:
         index = index_of(address)
@@ -95,12 +137,20 @@ class Scenario:
         return self.flows[flow].send_times(self.end, self.random("flow", flow))
 
     def world(self) -> World:
-        return World(self.radio, [node.trajectory for node in self.nodes])
+        radio, trajectories = self.radio, [node.trajectory for node in self.nodes]
+        return World(trajectories, radio.range, radio.shapes(), radio.fade_start, self.graph)
 
     def world_at(self, time: float) -> World:
         world = self.world()
-        for when, change in self.events:
-            if when <= time:
-                world.apply(change)
+        for event in self.events:
+            if event.at <= time:
+                event.apply(world)
         world.advance(time)
         return world
+
+    def medium(self, world: World, clock: Clock, antennas: Antennas, tally: Tally) -> Medium:
+        told = {n.index for n in self.nodes if n.routing and n.routing.parameters.link_feedback}
+        return self.radio.medium(Setup(world, clock, self.random("radio"), antennas, tally, told))
+
+
+TOPOLOGY = Record(Scenario)

@@ -2,98 +2,97 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from random import Random
+from typing import Any
 
+from emu.models.traffic import TRAFFIC
 from emu.models.traffic.cbrgen import read_cbrgen
 from emu.models.traffic.csv_flows import read_csv_flows
 from emu.models.traffic.flow import MOST_FLOWS, Flow
-from emu.spec import common
-from emu.spec.common import Names
+from emu.spec.context import Reading, Writing
+from emu.spec.forms import FileName, Form, Schema, either
 from emu.spec.inputs import units
-from emu.spec.inputs.text import read_text
 from emu.spec.inputs.values import Fields, Value
-from emu.spec.scenario import random_stream
+from emu.spec.kinds import Record
+from emu_daemon.options import LONGEST_TIME
 
-_TIMING_KEYS = ("rate", "size", "start", "stop", "jitter", "count")
-
-
-def read_traffic(
-    entries: list[Value], names: Names, seed: int, folder: Path, warn: Callable[[str], None]
-) -> list[Flow]:
-    flows: list[Flow] = []
-    for number, entry in enumerate(entries):
-        fields = entry.fields(["from", "to", "random", "spare", "file", *_TIMING_KEYS])
-        match fields.one_of("from", "random", "file"):
-            case "from":
-                fields.refuse(["spare"], "only random flows spare nodes")
-                flows.append(_flow(fields, names.read(fields["from"]), names.read(fields["to"])))
-            case "random":
-                fields.refuse(["to"], "random flows choose their own ends")
-                flows += _random_flows(fields, len(names), random_stream(seed, "traffic", number))
-            case _:
-                fields.refuse(["to", "spare", *_TIMING_KEYS], "the file describes its flows")
-                flows += _flows_in_file(fields["file"], names, folder, warn)
-        if len(flows) > MOST_FLOWS:
-            raise entry.error(f"more than the limit of {MOST_FLOWS} flows; remove some")
-    return flows
+_SOURCES: dict[str, Schema] = {
+    "random": {"type": "integer", "minimum": 0},
+    "spare": {"type": ["number", "string"], "description": "A number of nodes, or a percentage"},
+    "file": FileName().schema(),
+}
 
 
-def _flow(fields: Fields, source: int, destination: int) -> Flow:
-    try:
-        return Flow(
-            source,
-            destination,
-            rate=fields.get("rate", lambda value: value.quantity(units.frequency), Flow.rate),
-            size=fields.get("size", Value.integer, Flow.size),
-            start=fields.get("start", common.time, Flow.start),
-            stop=fields.get("stop", common.time, Flow.stop),
-            jitter=fields.get("jitter", common.share, Flow.jitter),
-            count=fields.get("count", lambda value: value.integer(1, 2**32), None),
-        )
-    except ValueError as error:
-        raise fields.whole.error(str(error)) from None
+class TrafficForm(Form):
+    """An entry is one flow, a number of random ones, or a file of them."""
+
+    def read(self, value: Value, reading: Reading) -> tuple[Flow, ...]:
+        flows: list[Flow] = []
+        for number, entry in enumerate(value.as_list()):
+            if not entry.is_mapping:
+                raise entry.expected("a mapping, such as {from: a, to: b}")
+            record, fields = TRAFFIC.choose(entry, _SOURCES)
+            match fields.one_of("from", "random", "file"):
+                case "from":
+                    fields.refuse(["spare"], "only random flows spare nodes")
+                    flows.append(record.build(fields, reading, record.given(fields, reading)))
+                case "random":
+                    fields.refuse(["to"], "random flows choose their own ends")
+                    random = reading.random("traffic", number)
+                    flows += _random_flows(record, fields, reading, random)
+                case _:
+                    others = [TRAFFIC.key, "spare", *record.keys]
+                    fields.refuse(others, "the file describes its flows")
+                    flows += _flows_in_file(fields["file"], reading)
+            if len(flows) > MOST_FLOWS:
+                raise entry.error(f"more than the limit of {MOST_FLOWS} flows; remove some")
+        return tuple(flows)
+
+    def write(self, value: tuple[Flow, ...], writing: Writing) -> list[dict[str, Any]]:
+        return [TRAFFIC.write(flow, writing) for flow in value]
+
+    def schema(self) -> Schema:
+        return {"type": "array", "items": either(*TRAFFIC.mappings(_SOURCES))}
 
 
-def _random_flows(fields: Fields, node_count: int, random: Random) -> list[Flow]:
-    count = fields["random"].integer(0, MOST_FLOWS)
+def _random_flows(
+    record: Record, fields: Fields, reading: Reading, random: Random
+) -> Iterator[Flow]:
+    count, node_count = fields["random"].integer(0, MOST_FLOWS), len(reading.names)
     tenth = min(math.ceil(node_count / 10), max(0, node_count - 2))
     usable = max(0, node_count - fields.get("spare", lambda v: _spare(v, node_count), tenth))
     pairs = usable * (usable - 1)
     if count > pairs:
         problem = f"{usable} nodes that are not spare make only {pairs} pairs; ask for fewer flows"
         raise fields["random"].error(problem)
-    flows: list[Flow] = []
-    drawn = set()
-    while len(flows) < count:
+    given, drawn = record.given(fields, reading), set[tuple[int, int]]()
+    while len(drawn) < count:
         source, destination = random.sample(range(usable), 2)
         phase = random.random()
         if (source, destination) not in drawn:
             drawn.add((source, destination))
-            flow = _flow(fields, source, destination)
+            ends = {"source": source, "destination": destination}
+            flow: Flow = record.build(fields, reading, given | ends)
             # Out of step, as independent sources would be.
-            delay = phase * min(1 / flow.rate, flow.stop - flow.start)
-            flows.append(replace(flow, start=flow.start + delay))
-    return flows
+            delay = phase * min(1 / flow.rate, min(flow.stop, LONGEST_TIME) - flow.start)
+            yield replace(flow, start=flow.start + delay)
 
 
 def _spare(value: Value, node_count: int) -> int:
     if re.fullmatch(r"\d+", value.text()):
         return value.integer()
-    return math.ceil(round(common.share(value) * node_count, 6))
+    return math.ceil(round(value.quantity(units.share) * node_count, 6))
 
 
-def _flows_in_file(
-    value: Value, names: Names, folder: Path, warn: Callable[[str], None]
-) -> list[Flow]:
-    path = value.file(folder)
-    text = read_text(path)
+def _flows_in_file(value: Value, reading: Reading) -> list[Flow]:
+    file = reading.file(value)
+    text = file.text()
     if re.search(r"^\s*\$ns", text, re.MULTILINE | re.IGNORECASE):
-        flows = read_cbrgen(path, text, len(names), warn)
+        flows = read_cbrgen(file.path, text, len(reading.names), reading.warn)
     else:
-        flows = read_csv_flows(path, text, names.find, warn)
+        flows = read_csv_flows(file.path, text, reading.names.find, reading.warn)
     if not flows:
-        warn(value.remark("the file gives no flow"))
+        reading.warn(value.remark("the file gives no flow"))
     return flows

@@ -9,7 +9,6 @@ from nacl.bindings import crypto_sign_seed_keypair
 from emu.addressing import address_of
 from emu.engines.sim.network import Network
 from emu.engines.timeline import Timeline
-from emu.results.summary import summarise
 from emu_daemon.defences import DEFENCES
 from emu_daemon.host import Host, Keys
 from emu_daemon.node import Daemon
@@ -144,4 +143,4 @@ class Air(Network):
     def finish(self):
         self.run_until(self.scenario.duration + self.scenario.drain)
         self.shut_down()
-        return summarise(self.recorder, "complete", self.scenario.duration)
+        return self.recorder.summary("complete", self.scenario.duration)

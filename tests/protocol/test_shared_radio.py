@@ -5,10 +5,9 @@ import pytest
 from benchmarks import validate
 from emu.addressing import address_of
 from emu.engines.timeline import Timeline
-from emu.models.radio.medium import RadioDrop
-from emu.models.radio.world import WorldDriver
+from emu.models.radio.base import RadioDrop
+from emu.models.radio.driver import WorldDriver
 from emu.results.journal import ReportJournal
-from emu.spec.medium import medium_of
 from emu_daemon.wire import ethernet, ipv4
 from tests.support import placed, scenario_of
 
@@ -33,7 +32,7 @@ class Channel:
         self.clock, world = Timeline(), scenario.world()
         self.journal = ReportJournal(None, self.clock)
         self.delivered, self.failed, self.drops = [], [], []
-        medium = medium_of(scenario, world, self.clock, self, self.journal.tally)
+        medium = scenario.medium(world, self.clock, self, self.journal.tally)
         self.transmit = medium.transmit
         WorldDriver(world, self.clock, self.journal, medium.update_links, None).start([])
 

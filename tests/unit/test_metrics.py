@@ -10,10 +10,10 @@ from prometheus_client import generate_latest
 from emu.engines.sim.network import Network
 from emu.errors import EmuError, InputError
 from emu.results.journal import Report
-from emu.results.summary import summarise
+from emu.results.metrics.base import MOST_LABEL_VALUES
 from emu.views.prometheus import endpoint
+from emu.views.prometheus.collector import RunCollector
 from emu.views.prometheus.endpoint import Endpoint
-from emu.views.prometheus.metrics import MOST_LABEL_VALUES, RunCollector
 from tests.scraping import HOSTILE, fetch, promtool, samples_in
 from tests.support import ROOT, chain, flow, scenario_of
 
@@ -22,7 +22,7 @@ class Run:
     def __init__(self, **topology):
         self.network = Network(scenario_of(**topology))
         self.recorder = self.network.recorder
-        self.collector = RunCollector(self.recorder, lambda: summarise(self.recorder, "running", 1))
+        self.collector = RunCollector(self.recorder, lambda: self.recorder.summary("running", 1))
 
     def text_at(self, time):
         self.network.run_until(time)
@@ -62,7 +62,7 @@ def test_more_flows_add_no_series_and_lose_no_packet():
             total = sum(
                 sample.value for sample in run.samples_at(2, f"emu_flow_{way}_packets_total")
             )
-            assert total == summarise(run.recorder, "running", 2)[way] > 0
+            assert total == run.recorder.summary("running", 2)[way] > 0
     assert counts[0] == counts[1]
 
 

@@ -35,7 +35,7 @@ class Selfish(Attack):
         ("routing: {defences: [{type: maodv, betta: 3}]}", "did you mean 'beta'"),
         ("routing: {defences: [{file: selfish.py}]}", "no subclass of emu.plugins.Defence"),
         ("attacks: [{typ: flood, count: 1}]", "did you mean 'type'"),
-        ("attacks: [{type: flood, count: 2, collude: true}]", "two black holes"),
+        ("attacks: [{type: flood, count: 2, collude: true}]", "flood takes no accomplice"),
         ("attacks: [{file: selfish.py, count: 1, faill: true}]", "did you mean 'fail'"),
     ],
 )

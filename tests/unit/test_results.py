@@ -3,15 +3,15 @@ from collections import Counter
 import pytest
 
 from emu.errors import InputError
-from emu.results import fidelity
 from emu.results.folder import RunFolder
-from emu.results.recorder import Recorder
-from emu.results.summary import summarise
+from emu.results.lag import Lag
+from emu.results.metrics import fidelity
+from emu.results.summary import Results
 from tests.support import flow, losses, scenario_of
 
 
 def test_each_packet_counts_once_whatever_the_order_of_reports():
-    recorder = Recorder(
+    recorder = Results(
         scenario_of(nodes=2, duration=4, traffic=[flow(0, 1, size=500)]), "sim", None
     )
 
@@ -25,7 +25,7 @@ def test_each_packet_counts_once_whatever_the_order_of_reports():
     note("dropped", 2, cause="attacker")
     for packet in range(4):
         note("sent", packet)
-    summary = summarise(recorder, "complete", 4)
+    summary = recorder.summary("complete", 4)
     assert (summary["sent"], summary["received"], summary["pdr"]) == (4, 2, 0.5)
     assert summary["delay_ms"] == {"mean": 20, "median": 20, "p95": 29}
     assert (summary["mean_hops"], summary["throughput_kbps"]) == (2, 2)
@@ -33,13 +33,13 @@ def test_each_packet_counts_once_whatever_the_order_of_reports():
 
 
 def test_undefined_figures_are_null():
-    summary = summarise(Recorder(scenario_of(nodes=2), "sim", None), "complete", 1)
+    summary = Results(scenario_of(nodes=2), "sim", None).summary("complete", 1)
     assert {summary[key] for key in ("pdr", "nrl", "mean_hops", "throughput_kbps")} == {None}
 
 
 @pytest.mark.parametrize(("late", "drops", "ok"), [(1, 0, True), (2, 0, False), (0, 1, False)])
 def test_the_fidelity_verdict(late, drops, ok):
-    lag = fidelity.Lag()
+    lag = Lag()
     for seconds in [0.008] * late + [0.001] * (100 - late):
         lag.add(seconds)
     verdict = fidelity.verdict({"radio": lag.take(), "node": Counter()}, drops, [], 1)

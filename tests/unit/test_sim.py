@@ -51,7 +51,7 @@ def test_a_simulation_needs_an_end(cli, write, tmp_path):
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ("radio: {model: shared, delay: 2ms}", "airtime and backoff"),
+        ("radio: {model: shared, delay: 2ms}", "only `model: link` has it"),
         ("radio: {model: shared, carrier: kernel}", "runs on the relay"),
         ("radio: {model: shared, sense_range: 100}", "at least the range"),
         ("radio: {sense_range: 600}", "only `model: shared`"),

@@ -1,7 +1,7 @@
 import pytest
 
 from emu.errors import InputError
-from emu.models.traffic.flow import Flow
+from emu.models.traffic.cbr import Cbr
 from emu.spec.load import load
 from tests.support import flow, scenario_of
 
@@ -47,7 +47,7 @@ def from_file(write):
     ],
 )
 def test_csv_as_people_save_it(from_file, content):
-    assert from_file(content).flows == (Flow(0, 2, 4, 512, 1.5, 9),)
+    assert from_file(content).flows == (Cbr(0, 2, 4, 512, 1.5, 9),)
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_csv_faults_name_their_line(from_file, old, new, message):
 
 def test_cbrgen_leaves_out_a_node_that_does_not_exist(from_file):
     scenario = from_file(CBRGEN.format(2) + CBRGEN.format(3))
-    assert scenario.flows == (Flow(1, 2, 4, 256, 2.5, jitter=0.5, count=100),)
+    assert scenario.flows == (Cbr(1, 2, 4, 256, 2.5, jitter=0.5, count=100),)
     assert "uses node 3" in scenario.warnings[0]
 
 

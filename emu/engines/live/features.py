@@ -14,7 +14,8 @@ from emu.engines.live.kernel.netem import Shaper
 from emu.engines.live.kernel.nflog import FrameLog
 from emu.engines.live.kernel.nftables import Nftables
 from emu.errors import EmuError
-from emu.models.radio.settings import Radio, Shape
+from emu.models.radio.shape import Shape
+from emu.spec.scenario import Scenario
 from emu_daemon.linux.interfaces import open_tun
 
 
@@ -113,11 +114,12 @@ def require_essentials() -> None:
             raise EmuError(feature.complaint(problem))
 
 
-def choose_carrier(radio: Radio) -> tuple[str, str | None]:
+def choose_carrier(scenario: Scenario) -> tuple[str, str | None]:
     """The carrier, and a notice if that is second best."""
-    if radio.carrier == "relay" or radio.channel is not None:
+    radio = scenario.radio
+    if radio.carrier == "relay" or not radio.runs_in_kernel:
         return "relay", None
-    for feature in (BRIDGE, NETEM) if radio.is_shaped else (BRIDGE,):
+    for feature in (BRIDGE, NETEM) if scenario.is_shaped else (BRIDGE,):
         if problem := feature.problem():
             if radio.carrier == "kernel":
                 raise EmuError(feature.complaint(problem))

@@ -13,7 +13,8 @@ from emu.engines.live.processes.node import run_node
 from emu.engines.live.processes.radio import run_radio
 from emu.errors import EmuError
 from emu.results.capture.pcap import PcapWriter
-from emu.spec.scenario import Node, Scenario
+from emu.spec.nodes import Node
+from emu.spec.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Lab:
         self.processes = Processes()
         cleanup.callback(self.processes.end_all)
         # netem and the relay need real frames, and a foreign router needs real checksums.
-        offload = carrier == "kernel" and not scenario.radio.is_shaped
+        offload = carrier == "kernel" and not scenario.is_shaped
         self._offload = offload and all(node.routing for node in scenario.nodes)
         raise_open_file_limit(2 * len(scenario.nodes) + 256)
         try:

@@ -17,12 +17,12 @@ from emu.engines.live.processes.prometheus import Prometheus, find_program
 from emu.engines.live.supervisor import Supervisor
 from emu.errors import EmuError
 from emu.results.folder import RunFolder
-from emu.results.recorder import Recorder
+from emu.results.metrics.base import Summary
 from emu.results.saving import Outcome
-from emu.results.summary import Summary
+from emu.results.summary import Results
 from emu.spec.scenario import Scenario
+from emu.views.prometheus.collector import RunCollector
 from emu.views.prometheus.endpoint import LOOPBACK, Endpoint
-from emu.views.prometheus.metrics import RunCollector
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -57,7 +57,7 @@ def run_live(
             if endpoint.is_public:
                 view.notice(f"whoever can reach {metrics_address} can read the metrics")
             features.require_essentials()
-            carrier, notice = features.choose_carrier(scenario.radio)
+            carrier, notice = features.choose_carrier(scenario)
             if notice:
                 view.notice(notice)
             write_hosts(entry.hosts, {node.name: node.address for node in scenario.nodes})
@@ -68,7 +68,7 @@ def run_live(
             if program is not None:
                 view.notice("the lab begins once Prometheus scrapes it, in a few seconds")
                 scraper = Prometheus(program, endpoint.target, lab.processes, cleanup)
-            recorder = Recorder(scenario, "live", carrier)
+            recorder = Results(scenario, "live", carrier)
             summary = asyncio.run(_serve(lab, recorder, folder, control, endpoint, scraper, view))
         except EmuError as error:
             result = error
@@ -94,7 +94,7 @@ def _stop_signals_held() -> Iterator[None]:
 
 async def _serve(
     lab: Lab,
-    recorder: Recorder,
+    recorder: Results,
     folder: RunFolder,
     control: ControlServer,
     endpoint: Endpoint,

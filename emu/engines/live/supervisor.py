@@ -13,12 +13,12 @@ from emu.engines.live.lab import Lab
 from emu.engines.live.processes.channel import REPORT_INTERVAL
 from emu.engines.live.processes.peer import Peer
 from emu.errors import EmuError
-from emu.models.radio.changes import Power
+from emu.models.radio.changes import Down
 from emu.results.folder import RunFolder
 from emu.results.journal import Report
-from emu.results.recorder import Recorder
+from emu.results.metrics.base import Summary
 from emu.results.saving import save
-from emu.results.summary import Status, Summary, summarise
+from emu.results.summary import Results, Status
 from emu_daemon.linux.clock import WallClock
 
 # Real seconds.
@@ -37,7 +37,7 @@ class Supervisor:
     def __init__(
         self,
         lab: Lab,
-        recorder: Recorder,
+        recorder: Results,
         folder: RunFolder,
         on_progress: Callable[[Summary], None],
         on_notice: Callable[[str], None],
@@ -47,7 +47,7 @@ class Supervisor:
         self.folder = folder
         self.clock = WallClock(recorder.scenario.time_scale)
         self.started = asyncio.Event()
-        self.summary = summarise(recorder, "running", 0.0)
+        self.summary = recorder.summary("running", 0.0)
         self.nodes = [
             Peer(child.channel, recorder.absorb, partial(self._node_failed, index))
             for index, child in enumerate(lab.nodes)
@@ -75,7 +75,7 @@ class Supervisor:
         self.stop()
 
     def summarise(self, status: Status = "running") -> Summary:
-        self.summary = summarise(self.recorder, status, min(self.clock.now(), self._flows_end))
+        self.summary = self.recorder.summary(status, min(self.clock.now(), self._flows_end))
         return self.summary
 
     async def run(self) -> Summary:
@@ -194,7 +194,7 @@ class Supervisor:
             os.kill(self.lab.nodes[node].pid, signal.SIGKILL)
         event = {"t": round(self.clock.now(), 6), "event": "node_failed", "node": node}
         self.recorder.note(event | {"reason": reason, "traceback": details})
-        self.radio.tell("ask", None, Power(node, on=False))  # or its kernel would go on forwarding
+        self.radio.tell("ask", None, Down(0.0, node))  # or its kernel would go on forwarding
         self._on_notice(f"node {name} failed: {reason}. The lab goes on without it")
 
     def _note_capture(self, report: Report) -> None:

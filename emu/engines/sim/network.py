@@ -2,11 +2,10 @@
 
 from emu.engines.sim.node import SimNode
 from emu.engines.timeline import Timeline
-from emu.models.radio.world import WorldDriver
+from emu.models.radio.driver import WorldDriver
 from emu.results.capture.pcap import PcapWriter
 from emu.results.journal import ReportJournal
-from emu.results.recorder import Recorder
-from emu.spec.medium import medium_of
+from emu.results.summary import Results
 from emu.spec.scenario import Scenario
 from emu_daemon.host import Drop
 from emu_daemon.wire import ethernet
@@ -17,10 +16,10 @@ class Network:
     def __init__(self, scenario: Scenario, pcap: PcapWriter | None = None) -> None:
         self._pcap = pcap
         self.clock = clock = Timeline()
-        self.recorder = Recorder(scenario, "sim", None)
+        self.recorder = Results(scenario, "sim", None)
         self.world = scenario.world()
         self._journal = ReportJournal(None, clock)
-        self._medium = medium_of(scenario, self.world, clock, self, self._journal.tally)
+        self._medium = scenario.medium(self.world, clock, self, self._journal.tally)
         self._frame = b""
         self._control: tuple[bytes, Address, int, bytes] | None = None
         self.nodes = [SimNode(scenario, node, clock, self.transmit) for node in scenario.nodes]

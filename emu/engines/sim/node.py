@@ -6,7 +6,8 @@ from emu.addressing import address_of
 from emu.models.traffic.application import Application
 from emu.models.traffic.probe import FLOW_PORT
 from emu.results.journal import ReportJournal
-from emu.spec.scenario import Node, Scenario
+from emu.spec.nodes import Node
+from emu.spec.scenario import Scenario
 from emu_daemon.host import Clock, Drop, Host
 from emu_daemon.node import Daemon
 from emu_daemon.wire import ethernet, ipv4

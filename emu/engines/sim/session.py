@@ -10,9 +10,10 @@ from pathlib import Path
 from emu.engines.sim.network import Network
 from emu.errors import InputError
 from emu.results.folder import RunFolder
+from emu.results.metrics.base import Summary
 from emu.results.saving import Outcome, save
-from emu.results.summary import Status, Summary, summarise
-from emu.spec.inputs.python_file import blaming
+from emu.results.summary import Status
+from emu.spec.inputs.files import blaming
 from emu.spec.scenario import Scenario
 
 _STEP = 1.0  # scenario seconds between entries in the event log
@@ -38,7 +39,7 @@ def simulate(scenario: Scenario) -> Summary:
         for _ in _steps(network, end, scenario.drain):
             network.recorder.discard_log()
         network.shut_down()
-    return summarise(network.recorder, "complete", end)
+    return network.recorder.summary("complete", end)
 
 
 def run_sim(
@@ -60,13 +61,13 @@ def run_sim(
         status: Status = "complete"
         for number, now in enumerate(_steps(network, end, scenario.drain)):
             due = number % _STEPS_PER_SUMMARY == 0
-            save(recorder, folder, summarise(recorder, "running", now) if due else None, now)
+            save(recorder, folder, recorder.summary("running", now) if due else None, now)
             on_progress(min(now, end))
             if stops:
                 status = "interrupted"
                 break
         network.shut_down()
-        summary = summarise(recorder, status, min(now, end))
+        summary = recorder.summary(status, min(now, end))
         save(recorder, folder, summary, now)
         return Outcome(summary, str(folder.path.absolute()))
 

@@ -4,7 +4,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from emu.errors import error_at, quoted
-from emu.models.mobility.path import FARTHEST, Waypoint
+from emu.models.mobility.path import Waypoint
+from emu.spec.types import FARTHEST
 
 
 def read_bonnmotion(path: Path, text: str) -> dict[int, list[Waypoint]]:

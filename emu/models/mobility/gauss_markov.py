@@ -1,22 +1,31 @@
-"""Gauss-Markov motion: speed and heading drift around their means, and bounce off the walls."""
+"""Gauss-Markov motion."""
 
 import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Annotated
 
-from emu.models.mobility.path import Placement, Trajectory, Waypoint, WaypointPath
+from emu.models.mobility.base import Mobility, Placement
+from emu.models.mobility.path import Trajectory, Waypoint, WaypointPath
+from emu.spec.types import Speed, Speeds
+from emu_daemon.options import Period, Quantity
 
 
 @dataclass(frozen=True)
-class GaussMarkov:
-    speed: tuple[float, float] = (1.0, 10.0)  # each node draws its mean from this range
-    alpha: float = 0.75
-    speed_deviation: float = 1.0
-    heading_deviation: float = 30.0  # degrees
-    step: float = 1.0
+class GaussMarkov(Mobility):
+    """Speed and heading drift around their means, and a node bounces off the walls."""
+
+    speed: Speeds = (1.0, 10.0)  # each node draws its mean from this range
+    alpha: Annotated[float, Quantity("number", 0, 1)] = 0.75
+    speed_deviation: Speed = 1.0
+    heading_deviation: Annotated[float, Quantity("number", 0, 360)] = 30.0  # degrees
+    step: Period = 1.0
 
     def trajectory(self, placement: Placement) -> Trajectory:
+        sides = zip(placement.position or (), placement.area, strict=False)
+        if not all(0 <= coordinate <= side for coordinate, side in sides):
+            raise ValueError("a Gauss-Markov node must start inside the area; enlarge `area`")
         return WaypointPath(self._waypoints(placement))
 
     def _waypoints(self, placement: Placement) -> Iterator[Waypoint]:

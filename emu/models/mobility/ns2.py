@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from emu.errors import error_at, quoted
-from emu.models.mobility.path import FARTHEST, Point, Waypoint, between
+from emu.models.mobility.path import Waypoint, between
 from emu.spec.inputs import tcl
+from emu.spec.types import FARTHEST, Point
 
 _SET = re.compile(rf"{tcl.NODE} set ([XYZ])_ {tcl.NUMBER}", re.IGNORECASE)
 _SETDEST = re.compile(rf"{tcl.NODE} setdest {tcl.NUMBER} {tcl.NUMBER} {tcl.NUMBER}", re.IGNORECASE)

@@ -4,13 +4,11 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from random import Random
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, TypeAlias
 
-Point: TypeAlias = tuple[float, float]
+from emu.spec.types import Point
+
 Trajectory: TypeAlias = Callable[[float], Point]
-
-FARTHEST = 1e9  # metres from the origin, on either axis
 
 
 class Waypoint(NamedTuple):
@@ -20,37 +18,11 @@ class Waypoint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Placement:
-    """What a model is told about one node."""
-
-    index: int
-    area: Point
-    position: Point | None
-    random: Random
-
-    def anywhere(self) -> Point:
-        return self.random.uniform(0, self.area[0]), self.random.uniform(0, self.area[1])
-
-    def start(self) -> Point:
-        return self.position or self.anywhere()
-
-
-class Mobility(Protocol):
-    def trajectory(self, placement: Placement) -> Trajectory: ...
-
-
-@dataclass(frozen=True)
 class Still:
     point: Point
 
     def __call__(self, time: float) -> Point:
         return self.point
-
-
-@dataclass(frozen=True)
-class Static:
-    def trajectory(self, placement: Placement) -> Trajectory:
-        return Still(placement.start())
 
 
 class WaypointPath:

@@ -4,13 +4,28 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from emu.models.mobility.path import Placement, Point, Still, Trajectory, Waypoint, WaypointPath
+from emu.errors import OptionError
+from emu.models.mobility.base import Mobility, Placement
+from emu.models.mobility.path import Still, Trajectory, Waypoint, WaypointPath
+from emu.spec.types import Point, Speeds, Times
+
+_SLOWEST = 0.01  # m/s
 
 
 @dataclass(frozen=True)
-class RandomWaypoint:
-    speed: tuple[float, float] = (1.0, 10.0)
-    pause: tuple[float, float] = (0.0, 0.0)
+class RandomWaypoint(Mobility):
+    """Goes straight to a random point, pauses, and draws the next."""
+
+    speed: Speeds = (1.0, 10.0)
+    pause: Times = (0.0, 0.0)
+
+    def __post_init__(self) -> None:
+        if self.speed[0] < _SLOWEST and self.speed[1] > 0:
+            raise OptionError(
+                "speed",
+                "with speeds near 0 the nodes slow down for ever and there is no steady state; "
+                f"give a lowest speed of {_SLOWEST} or more, such as [1, 10]",
+            )
 
     def trajectory(self, placement: Placement) -> Trajectory:
         if self.speed[1] == 0:

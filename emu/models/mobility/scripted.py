@@ -1,31 +1,46 @@
 """Movement from a user's own function: `position(node, time, **options) -> (x, y)`."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
-from typing import Any
 
-from emu.errors import error_at, quoted
-from emu.models.mobility.path import FARTHEST, Placement, Point, Trajectory
-from emu.spec.inputs.python_file import fault_in
+from emu.errors import OptionError, error_at, quoted, unknown
+from emu.models.mobility.base import Mobility, Placement
+from emu.models.mobility.path import Trajectory
+from emu.spec.inputs.files import InputFile, fault_in
+from emu.spec.inputs.values import Fields
+from emu.spec.types import FARTHEST, Arguments, Name, Point
 
 
 @dataclass(frozen=True)
-class Scripted:
-    file: Path = field(compare=False)
-    function: str
-    options: Mapping[str, Any]
-    call: Callable[..., Any] = field(compare=False, repr=False)
+class Scripted(Mobility):
+    """Asks a function in a Python file for each position."""
+
+    file: InputFile
+    function: Name = "position"
+    options: Arguments = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        functions = [name for name, found in self.file.definitions.items() if callable(found)]
+        if (name := self.function) not in functions:
+            problem = unknown("function", name, functions) if functions else "it has no function"
+            fix = f"define `{name}(node, time)` in {self.file.path.name}"
+            raise OptionError("file", f"{problem}; {fix}")
+
+    @classmethod
+    def claims(cls, fields: Fields) -> bool:
+        return "file" in fields and fields["file"].text("a file's name").endswith(".py")
+
+    def places(self, node: int) -> bool:
+        return True
 
     def trajectory(self, placement: Placement) -> Trajectory:
         return partial(self._position, placement.index)
 
     def _position(self, node: int, time: float) -> Point:
         try:
-            result = self.call(node, time, **self.options)
+            result = self.file.definitions[self.function](node, time, **self.options)
         except (Exception, SystemExit) as error:
-            raise fault_in(self.file, error, f" (in {self._invocation(node, time)})") from None
+            raise fault_in(self.file.path, error, f" (in {self._invocation(node, time)})") from None
         try:
             x, y = map(float, result)
             if abs(x) <= FARTHEST and abs(y) <= FARTHEST:
@@ -35,7 +50,7 @@ class Scripted:
         problem = (
             f"{self._invocation(node, time)} gave {quoted(str(result))}; return (x, y) in metres"
         )
-        raise error_at(self.file, None, problem)
+        raise error_at(self.file.path, None, problem)
 
     def _invocation(self, node: int, time: float) -> str:
         return f"{self.function}(node={node}, time={time:g})"

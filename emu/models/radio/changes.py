@@ -1,24 +1,74 @@
 """The things that an event in a topology file, or a command, can do to a running lab."""
 
-from typing import NamedTuple, TypeAlias
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Annotated, ClassVar
 
-from emu.models.mobility.path import Point
-from emu.models.radio.settings import Pair
+from emu.models.radio.world import World
+from emu.spec.kinds import Key
+from emu.spec.types import NodeIndex, Pair, Point
+from emu_daemon.options import Seconds
 
 
-class Move(NamedTuple):
-    node: int
+@dataclass(frozen=True)
+class Change(ABC):
+    at: Seconds
+
+    @abstractmethod
+    def apply(self, world: World) -> None:
+        """It takes effect when the world next advances."""
+
+
+@dataclass(frozen=True)
+class Move(Change):
+    node: Annotated[NodeIndex, Key("move")]
     to: Point
 
-
-class Power(NamedTuple):
-    node: int
-    on: bool
+    def apply(self, world: World) -> None:
+        world.move(self.node, self.to)
 
 
-class Cut(NamedTuple):
-    between: Pair
-    restore: bool
+@dataclass(frozen=True)
+class Power(Change):
+    node: NodeIndex
+    on: ClassVar[bool]
+
+    def apply(self, world: World) -> None:
+        world.set_power(self.node, self.on)
 
 
-Change: TypeAlias = Move | Power | Cut
+@dataclass(frozen=True)
+class Down(Power):
+    node: Annotated[NodeIndex, Key("down")]
+    on = False
+
+
+@dataclass(frozen=True)
+class Up(Power):
+    node: Annotated[NodeIndex, Key("up")]
+    on = True
+
+
+@dataclass(frozen=True)
+class Cut(Change):
+    between: Annotated[Pair, Key("cut")]
+
+    def apply(self, world: World) -> None:
+        world.set_cut(self.between, True)
+
+
+@dataclass(frozen=True)
+class Restore(Change):
+    between: Annotated[Pair, Key("restore")]
+
+    def apply(self, world: World) -> None:
+        world.set_cut(self.between, False)
+
+
+CHANGES: dict[str, type[Change]] = {
+    "move": Move,
+    "down": Down,
+    "up": Up,
+    "cut": Cut,
+    "restore": Restore,
+}

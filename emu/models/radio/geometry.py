@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from math import dist
 
-from emu.models.mobility.path import Point
+from emu.spec.types import Point
 
 _SKIN = 0.2  # of the reach
 _ROUNDING = 1e-9  # metres; a node exactly at the range is in it

@@ -1,14 +1,54 @@
 """The `link` model in user space. It follows netem's arithmetic, so both carriers agree."""
 
 from dataclasses import dataclass
-from random import Random
+from typing import Annotated
 
 from emu.addressing import index_of
-from emu.models.radio.medium import Antennas, RadioDrop
-from emu.models.radio.settings import Shape
+from emu.errors import OptionError
+from emu.models.radio.base import Edge, Medium, Radio, RadioDrop, Setup
+from emu.models.radio.shape import Reshaping, Shape
 from emu.models.radio.world import LinkChanges
-from emu_daemon.host import Clock
+from emu.spec.kinds import Record
+from emu.spec.types import BitRate, Delay, Jitter
+from emu_daemon.options import Amount, Share
 from emu_daemon.wire import ethernet
+
+
+@dataclass(frozen=True)
+class ShapedEdge(Reshaping, Edge):
+    pass
+
+
+@dataclass(frozen=True)
+class LinkRadio(Radio):
+    """Each pair in range has a link of its own, and links do not disturb each other."""
+
+    edge: Annotated[ShapedEdge, Record(ShapedEdge)] | None = None
+    delay: Delay = 0.0
+    jitter: Jitter = 0.0
+    loss: Share = 0.0
+    rate: BitRate | None = None
+    queue: Amount | None = None
+
+    runs_in_kernel = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.edge and self.edge.rate and self.rate is None:
+            raise OptionError("edge", "there is no rate to fall from; set radio.rate too")
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(self.delay, self.jitter, self.loss, self.rate, self.queue)
+
+    def shape_of_listed_links(self) -> Shape:
+        if self.edge is not None:
+            problem = "explicit links have no length to fade with; remove radio.edge"
+            raise OptionError("links", problem)
+        return self.shape
+
+    def medium(self, setup: Setup) -> Medium:
+        return LinkMedium(setup)
 
 
 @dataclass(slots=True)
@@ -20,11 +60,11 @@ class _Link:
 
 
 class LinkMedium:
-    def __init__(self, node_count: int, clock: Clock, random: Random, antennas: Antennas) -> None:
-        self._clock = clock
-        self._random = random
-        self._antennas = antennas
-        self._links: list[dict[int, _Link]] = [{} for _ in range(node_count)]
+    def __init__(self, setup: Setup) -> None:
+        self._clock = setup.clock
+        self._random = setup.random
+        self._antennas = setup.antennas
+        self._links: list[dict[int, _Link]] = [{} for _ in range(setup.world.node_count)]
 
     def update_links(self, changes: LinkChanges) -> None:
         """Frames already on a link still arrive."""

@@ -1,1 +1,6 @@
-"""Constant-bit-rate flows, and the files that list them."""
+"""Flows of packets, and the files that list them."""
+
+from emu.models.traffic.cbr import Cbr
+from emu.spec.kinds import Kinds
+
+TRAFFIC = Kinds("traffic type", "type", {"cbr": Cbr}, default="cbr")

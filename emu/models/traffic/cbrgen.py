@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from emu.errors import error_at, located, quoted
-from emu.models.traffic.flow import Flow
+from emu.models.traffic.cbr import Cbr
+from emu.models.traffic.flow import MOST_PACKETS, Flow
 from emu.spec.inputs import tcl
 
 _OBJECT = r"\$(\S+)"
@@ -74,7 +75,8 @@ def read_cbrgen(path: Path, text: str, node_count: int, warn: Callable[[str], No
 
 
 def _flow(source: int, destination: int, settings: dict[str, float]) -> Flow:
-    return Flow(
+    most = settings.get("maxpkts_")
+    return Cbr(
         source,
         destination,
         rate=1 / settings["interval_"],
@@ -82,5 +84,5 @@ def _flow(source: int, destination: int, settings: dict[str, float]) -> Flow:
         start=settings["start"],
         stop=settings.get("stop", math.inf),
         jitter=0.5 if settings.get("random_") else 0.0,
-        count=max(1, int(settings["maxpkts_"])) if "maxpkts_" in settings else None,
+        count=min(max(1, int(most)), MOST_PACKETS) if most is not None else None,
     )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from emu.errors import error_at, located, quoted, unknown
+from emu.models.traffic.cbr import Cbr
 from emu.models.traffic.flow import Flow
 from emu.spec.inputs import units
 
@@ -86,7 +87,7 @@ def _flow(cells: dict[str, str], node_index: Callable[[str], int]) -> Flow:
     for column in ("packets_per_s", "bytes"):
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cells[column]) and not has_decimal_commas:
             raise ValueError(f"{column}: {quoted(cells[column])} is ambiguous; write no comma")
-    return Flow(
+    return Cbr(
         source=node_index(cells["src"]),
         destination=node_index(cells["dst"]),
         rate=read("packets_per_s", units.frequency),

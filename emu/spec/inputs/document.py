@@ -9,8 +9,8 @@ from typing import TypeAlias
 import yaml
 
 from emu.errors import InputError, error_at, quoted
-from emu.spec.inputs.text import read_text
-from emu.spec.inputs.values import OVERRIDE_SOURCE, Value, canonical_key
+from emu.spec.inputs.text import read_bytes, text_in
+from emu.spec.inputs.values import OVERRIDE_SOURCE, Value, Widened, canonical_key
 
 _LARGEST_FILE_MB = 8
 _MOST_KEY_PARTS = 16
@@ -23,7 +23,19 @@ Override: TypeAlias = str | tuple[str, yaml.Node]
 
 
 def read_document(path: Path, overrides: Iterable[Override] = ()) -> Value:
-    return overridden(Value(_compose(read_text(path, _LARGEST_FILE_MB), str(path))), overrides)
+    text = text_in(read_bytes(path, _LARGEST_FILE_MB), path, _LARGEST_FILE_MB)
+    return overridden(parsed(text, str(path)), overrides)
+
+
+def parsed(text: str, source: str) -> Value:
+    return Value(_compose(text, source))
+
+
+def as_yaml(value: object) -> str:
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    return yaml.dump(
+        value, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
 
 
 def overridden(document: Value, overrides: Iterable[Override]) -> Value:
@@ -100,14 +112,19 @@ def _with_value(node: yaml.Node | None, parts: list[str], value: yaml.Node) -> y
             raise error_at(mark.name, None, problem)
         items[int(head)] = _with_value(items[int(head)], rest, value)
         return yaml.SequenceNode(node.tag, items, node.start_mark, node.end_mark)
-    if not isinstance(node, yaml.MappingNode):
-        if node is not None and not Value(node).is_null:
-            problem = f"{quoted(node.value)} has no key {quoted(head)}; set the whole value"
-            raise error_at(mark.name, None, problem)
+    word = node.word if isinstance(node, Widened) else None
+    if isinstance(node, yaml.MappingNode):
+        node = yaml.MappingNode(node.tag, node.value, node.start_mark, node.end_mark)
+    else:
+        word = None if node is None or Value(node).is_null else node
         node = yaml.MappingNode(_TAG + "map", [], mark, mark)
     entries = {key.text(): (key.node, entry.node) for key, entry in Value(node).entries()}
     alike = (name for name in entries if canonical_key(name) == canonical_key(head))
     name = head if head in entries else next(alike, head)
     key, old = entries.get(name, (yaml.ScalarNode(_TAG + "str", head, mark, mark), None))
     entries[name] = key, _with_value(old, rest, value)
-    return yaml.MappingNode(node.tag, list(entries.values()), node.start_mark, node.end_mark)
+    kind = yaml.MappingNode if word is None else Widened
+    changed = kind(node.tag, list(entries.values()), node.start_mark, node.end_mark)
+    if isinstance(changed, Widened) and word is not None:
+        changed.word = word
+    return changed

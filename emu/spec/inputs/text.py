@@ -9,6 +9,7 @@ from pathlib import Path
 from emu.errors import error_at
 
 MEGABYTE = 2**20
+LARGEST_MB = 64
 _GZIP_MAGIC = b"\x1f\x8b"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,18 +20,23 @@ _BYTE_ORDER_MARKS = (
 )
 
 
-def read_text(path: Path, megabytes: int = 64) -> str:
-    """The file's text with plain line ends, however it was encoded and even if gzipped."""
-    limit = megabytes * MEGABYTE
+def read_bytes(path: Path, megabytes: int = LARGEST_MB) -> bytes:
+    """Enough of it for `text_in` to tell whether it is too large."""
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            return file.read(megabytes * MEGABYTE + 1)
+    except OSError as error:
+        raise error_at(path, None, f"cannot read it ({error.strerror}); check the path") from None
+
+
+def text_in(data: bytes, path: Path, megabytes: int = LARGEST_MB) -> str:
+    """With plain line ends, however it was encoded and even if gzipped."""
+    limit = megabytes * MEGABYTE
+    try:
         if data.startswith(_GZIP_MAGIC) and len(data) <= limit:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise error_at(path, None, "the gzip data is damaged; compress the file again") from None
-    except OSError as error:
-        raise error_at(path, None, f"cannot read it ({error.strerror}); check the path") from None
     if len(data) > limit:
         raise error_at(path, None, f"larger than the limit of {megabytes} MB; shorten it")
     text = _decode(data)

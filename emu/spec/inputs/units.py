@@ -92,4 +92,5 @@ def share(text: str) -> float:
 
 def as_percent(value: float) -> str:
     """Text that `share` reads back as the very same float."""
-    return f"{Decimal(str(value)).scaleb(2):f}%"
+    percent = Decimal(str(value)).scaleb(2)
+    return f"{percent:e}%" if 0 < value < 1e-9 else f"{percent:f}%"

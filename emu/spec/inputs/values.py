@@ -20,8 +20,15 @@ OVERRIDE_SOURCE = ("--set ", "--vary ")
 _BOOLEANS = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(
     ("false", "no", "off"), False
 )
-_MERGE_TAG = "tag:yaml.org,2002:merge"
+_MAP_TAG, _MERGE_TAG = "tag:yaml.org,2002:map", "tag:yaml.org,2002:merge"
 _MOST_MERGES = 32
+
+
+class Widened(yaml.MappingNode):
+    """A bare word, such as `aomdv`, that an override has given keys. Only the form that reads
+    it knows which key the word is short for."""
+
+    word: yaml.Node
 
 
 class Value:
@@ -117,8 +124,23 @@ class Value:
             raise self.expected(f"a list of two, such as {example}")
         return entries[0], entries[1]
 
+    def expanded(self, key: str | None) -> "Value":
+        """As a mapping, where anything else is short for the value of `key`."""
+        node = self.node
+        if key is None or (self.is_mapping and not isinstance(node, Widened)):
+            return self
+        word, others = (node.word, node.value) if isinstance(node, Widened) else (node, [])
+        name = yaml.ScalarNode("tag:yaml.org,2002:str", key, word.start_mark, word.end_mark)
+        overridden = any(canonical_key(other.value) == key for other, _ in others)
+        entries = others if overridden else [(name, word), *others]
+        return Value(yaml.MappingNode(_MAP_TAG, entries, word.start_mark, word.end_mark), self.key)
+
     def entries(self) -> list[tuple["Value", "Value"]]:
         """A mapping's keys and values in order, with `<<` merges resolved."""
+        if isinstance(self.node, Widened):
+            word, key = self.node.word.value, self.node.value[0][0]
+            problem = f"{quoted(word)} has no key {quoted(key.value)}; set the whole value"
+            raise Value(key).error(problem)
         found: dict[str, tuple[Value, Value]] = {}
         mappings = [self]
         for mapping in mappings:
@@ -145,11 +167,10 @@ class Value:
 
     def fields(self, allowed: Iterable[str]) -> "Fields":
         """A mapping that may hold only the allowed keys."""
-        names, values = list(allowed), {}
+        names, values = {canonical_key(name): name for name in allowed}, {}
         for key, value in self.entries():
-            name = canonical_key(key.text())
-            if name not in names:
-                raise key.error(unknown("key", key.text(), names))
+            if (name := names.get(canonical_key(key.text()))) is None:
+                raise key.error(unknown("key", key.text(), names.values()))
             if name in values:
                 raise key.error(f"{quoted(name)} is given twice; remove one")
             values[name] = value
@@ -173,8 +194,15 @@ class Fields:
 
     def __getitem__(self, name: str) -> Value:
         if name not in self._values:
-            raise self.whole.error(f"the key {name!r} is missing; add it")
+            raise self.missing(name)
         return self._values[name]
+
+    def missing(self, name: str) -> InputError:
+        return self.whole.error(f"the key {name!r} is missing; add it")
+
+    def nearest(self, name: str) -> Value:
+        """The place to point at for a key that may not be given."""
+        return self._values.get(name, self.whole)
 
     def get(self, name: str, read: Callable[[Value], T], default: T) -> T:
         return read(self._values[name]) if name in self._values else default

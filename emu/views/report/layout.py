@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 from random import Random
 
-from emu.models.mobility.path import Point
+from emu.spec.types import Point
 
 _LINK_LENGTH = 200.0
 _MOST_MOVES = 3_000_000

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from emu.results.journal import Event
-from emu.results.summary import delay_figures, ratio
+from emu.results.metrics.base import delay_figures, ratio
 from emu.views.report.packets import Packet
 
 _MOST_BINS = 120

@@ -12,11 +12,12 @@ from emu.engines.live.kernel import netem, wiring
 from emu.engines.live.kernel.nflog import FrameLog
 from emu.engines.live.kernel.nftables import Nftables
 from emu.engines.live.processes.channel import Channel
-from emu.models.radio.medium import RadioDrop
-from emu.models.radio.settings import Pair, Shape
+from emu.models.radio.base import RadioDrop
+from emu.models.radio.shape import Shape
 from emu.models.radio.world import LinkChanges
 from emu.models.traffic.probe import FLOW_PORT, probe_in_packet
 from emu.spec.scenario import Scenario
+from emu.spec.types import Pair
 from emu_daemon.linux import sockets
 from emu_daemon.linux.netlink import perform
 from emu_daemon.wire import ethernet
@@ -63,11 +64,9 @@ class KernelCarrier(Carrier):
         self._senders = {port: node for node, port in enumerate(self._ports)}
         self._log = FrameLog(LOG_GROUP)
         self._nftables = Nftables()
-        self._nftables.run(ruleset(len(nodes), shaped=scenario.radio.is_shaped))
+        self._nftables.run(ruleset(len(nodes), shaped=scenario.is_shaped))
         netlink = IPRoute()
-        self._shaper = (
-            netem.Shaper(netlink, scenario.time_scale) if scenario.radio.is_shaped else None
-        )
+        self._shaper = netem.Shaper(netlink, scenario.time_scale) if scenario.is_shaped else None
         add_bridge(netlink)
         wiring.configure_hub()  # the bridge's settings appear with its module
         batch = IPBatch()

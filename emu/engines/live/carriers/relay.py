@@ -9,8 +9,7 @@ from emu.engines.live.kernel import wiring
 from emu.engines.live.kernel.sniffer import Sniffer
 from emu.engines.live.processes.channel import Channel
 from emu.models.radio.world import LinkChanges
-from emu.results import fidelity
-from emu.spec.medium import medium_of
+from emu.results import lag
 from emu.spec.scenario import Scenario
 from emu_daemon.linux import sockets
 
@@ -20,8 +19,8 @@ _LARGEST_FRAME = 2048
 class RelayCarrier(Carrier):
     def __init__(self, scenario: Scenario, nodes: Sequence[Channel]) -> None:
         super().__init__(scenario, nodes)
-        self._medium = medium_of(scenario, self.world, self.timeline, self, self.journal.tally)
-        self._lag = self.journal.lag(fidelity.RADIO)
+        self._medium = scenario.medium(self.world, self.timeline, self, self.journal.tally)
+        self._lag = self.journal.lag(lag.RADIO)
         self._ports = [(wiring.port_name(node), 0) for node in range(len(nodes))]
         self._senders = {name: node for node, (name, _) in enumerate(self._ports)}
         with IPRoute() as netlink:

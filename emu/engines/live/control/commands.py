@@ -8,7 +8,7 @@ from emu.engines.live.control.server import Answer
 from emu.engines.live.supervisor import PATIENCE, Supervisor
 from emu.errors import EmuError, InputError
 from emu.models.radio.changes import Move
-from emu.spec.common import Names
+from emu.spec.names import Names
 from emu_daemon.wire.addresses import dotted
 
 
@@ -36,8 +36,8 @@ class Commands:
                 case "routes":
                     return Answer(await self._routes(node))
                 case "move":
-                    await supervisor.radio.ask(Move(node, tuple(request["to"])), PATIENCE)
-                    explicit = self._scenario.radio.links is not None
+                    await supervisor.radio.ask(Move(0.0, node, tuple(request["to"])), PATIENCE)
+                    explicit = self._scenario.links is not None
                     return Answer({"neighbours": self._neighbours()[node], "explicit": explicit})
                 case "enter":
                     lab = supervisor.lab

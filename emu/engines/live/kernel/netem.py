@@ -5,7 +5,7 @@ from pyroute2.netlink import NLM_F_ACK, NLM_F_CREATE, NLM_F_REPLACE, NLM_F_REQUE
 from pyroute2.netlink.rtnl import RTM_NEWQDISC
 from pyroute2.netlink.rtnl.tcmsg import sched_netem, tcmsg
 
-from emu.models.radio.settings import Shape
+from emu.models.radio.shape import Shape
 
 _ROOT = 0x10000
 _UNLIMITED = 4_000_000_000  # bytes a second; HTB only sorts frames here

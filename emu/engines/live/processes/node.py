@@ -13,11 +13,12 @@ from emu.engines.live.kernel import syscalls, wiring
 from emu.engines.live.processes.channel import REPORT_INTERVAL, Channel
 from emu.engines.live.processes.flows import LiveFlows
 from emu.models.traffic.application import Application
-from emu.results import fidelity
+from emu.results import lag
 from emu.results.journal import ReportJournal
 from emu.results.routes import describe
-from emu.spec.inputs.python_file import blaming
-from emu.spec.scenario import Node, Scenario
+from emu.spec.inputs.files import blaming
+from emu.spec.nodes import Node
+from emu.spec.scenario import Scenario
 from emu_daemon.attacks.base import load_scapy_layer
 from emu_daemon.host import Drop, Host
 from emu_daemon.linux.clock import LoopClock
@@ -56,7 +57,7 @@ class _NodeProcess:
         self._plugin_files = scenario.plugin_files
         self._clock = clock = LoopClock(scenario.time_scale, lambda lag: self._lag.add(lag))
         self._journal = journal = ReportJournal(node.index, clock)
-        self._lag = journal.lag(fidelity.NODE)
+        self._lag = journal.lag(lag.NODE)
         self._application = Application(node.index, scenario.flows, clock, journal)
         self._flows = LiveFlows(scenario, self._application, clock)
         self._stack: LinuxStack | None = None

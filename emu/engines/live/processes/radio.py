@@ -10,8 +10,9 @@ from emu.engines.live.carriers.bridge import KernelCarrier
 from emu.engines.live.carriers.relay import RelayCarrier
 from emu.engines.live.kernel import syscalls, wiring
 from emu.engines.live.processes.channel import REPORT_INTERVAL, Channel
-from emu.models.radio.world import LinkChanges, WorldDriver
-from emu.results import fidelity
+from emu.models.radio.driver import WorldDriver
+from emu.models.radio.world import LinkChanges
+from emu.results import lag
 from emu.spec.scenario import Scenario
 
 CARRIERS: dict[str, type[Carrier]] = {"kernel": KernelCarrier, "relay": RelayCarrier}
@@ -33,7 +34,7 @@ class _RadioProcess:
         self._carrier = carrier
         self._channel = channel
         self._interfaces = wiring.InterfaceCounters()
-        self._lag = carrier.journal.lag(fidelity.MOBILITY)
+        self._lag = carrier.journal.lag(lag.MOBILITY)
         self._driver = WorldDriver(
             carrier.world, carrier.timeline, carrier.journal, self._on_links, carrier.set_power
         )

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from math import dist
 
-from emu.models.mobility.path import Point
+from emu.models.radio.propagation.base import Propagation
 from emu.models.radio.world import World
+from emu.spec.types import Point
 
 CAPTURE_RATIO = 10.0  # 10 dB
-# Two-ray ground for antennas 1.5 m high at 914 MHz: free space up to here, then distance**4.
-_CROSSOVER = 86.2
 _ROUNDING = 1e-6  # metres
 
 
@@ -21,20 +20,12 @@ class Signal:
     earlier: list[Point]  # the origins of the signals that were on the air when it began
 
 
-def path_loss(metres: float) -> float:
-    square = max(metres * metres, 1.0)
-    return square if metres < _CROSSOVER else square * square / _CROSSOVER**2
-
-
-def captures(wanted: Point, other: Point, listener: Point) -> bool:
-    return path_loss(dist(other, listener)) >= CAPTURE_RATIO * path_loss(dist(wanted, listener))
-
-
 class Air:
     """A receiver locks onto the first signal that it senses, even one too weak to decode. That
     signal survives a later one only by capture; the later one is lost either way."""
 
-    def __init__(self, world: World, sense_range: float) -> None:
+    def __init__(self, world: World, sense_range: float, propagation: Propagation) -> None:
+        self._loss = propagation.path_loss
         self.reach = sense_range + _ROUNDING
         self._world = world
         self._signals: list[Signal] = []
@@ -63,7 +54,7 @@ class Air:
         place = self._world.positions[node]
         if dist(second.origin, place) > self.reach:
             return True
-        return node != second.sender and captures(first.origin, second.origin, place)
+        return node != second.sender and self._captures(first.origin, second.origin, place)
 
     def _may_lock(self, second: Signal, first: Signal, node: int) -> bool:
         place = self._world.positions[node]
@@ -72,6 +63,10 @@ class Air:
         # A signal that began under a much stronger one was never locked onto.
         return (
             node != first.sender
-            and any(captures(origin, first.origin, place) for origin in first.earlier)
-            and captures(second.origin, first.origin, place)
+            and any(self._captures(origin, first.origin, place) for origin in first.earlier)
+            and self._captures(second.origin, first.origin, place)
         )
+
+    def _captures(self, wanted: Point, other: Point, listener: Point) -> bool:
+        loss = self._loss
+        return loss(dist(other, listener)) >= CAPTURE_RATIO * loss(dist(wanted, listener))

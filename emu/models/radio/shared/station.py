@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import dataclass, field
 
-from emu.models.radio.timing import SLOT, SMALLEST_WINDOW
+from emu.models.radio.shared.timing import SLOT, SMALLEST_WINDOW
 from emu_daemon.wire import ethernet
 
 _ROUNDING = 1e-3  # of a slot

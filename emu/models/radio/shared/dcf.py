@@ -1,48 +1,35 @@
-"""The `shared` model: 802.11's distributed coordination function on one channel."""
+"""802.11's distributed coordination function on one channel."""
 
 import math
-from collections.abc import Callable, Collection
 from math import dist
 from operator import attrgetter
-from random import Random
-from typing import TypeAlias
+from typing import TYPE_CHECKING
 
 from emu.addressing import index_of
-from emu.models.radio import timing
-from emu.models.radio.air import Air, Signal
-from emu.models.radio.medium import Antennas, RadioDrop
-from emu.models.radio.settings import SharedChannel
-from emu.models.radio.station import FrameQueue, Station
-from emu.models.radio.timing import CCA_TIME, DIFS, SIFS
-from emu.models.radio.world import LinkChanges, World
-from emu_daemon.host import Clock, Drop
+from emu.models.radio.base import RadioDrop, Setup
+from emu.models.radio.shared import timing
+from emu.models.radio.shared.air import Air, Signal
+from emu.models.radio.shared.station import FrameQueue, Station
+from emu.models.radio.shared.timing import CCA_TIME, DIFS, SIFS
+from emu.models.radio.world import LinkChanges
+from emu_daemon.host import Drop
 from emu_daemon.wire import ethernet
 
-# Adds an amount to a counter of a node, under a label.
-Tally: TypeAlias = Callable[[str, str, int, int], None]
+if TYPE_CHECKING:
+    from emu.models.radio.shared.model import SharedRadio
 
 _SAMPLES_PER_SECOND = 50
 _DUE = attrgetter("due")
 
 
 class SharedMedium:
-    def __init__(
-        self,
-        channel: SharedChannel,
-        world: World,
-        feedback_users: Collection[int],
-        clock: Clock,
-        random: Random,
-        antennas: Antennas,
-        tally: Tally,
-    ) -> None:
+    def __init__(self, channel: "SharedRadio", setup: Setup) -> None:
+        world, clock, random, self._antennas, self._tally, feedback_users = setup
         self._channel = channel
         self._world = world
         self._clock = clock
         self._random = random
-        self._antennas = antennas
-        self._tally = tally
-        self._air = Air(world, channel.sense_range)
+        self._air = Air(world, channel.sense_range, channel.propagation)
         self._ack_time = timing.ack_airtime(channel.basic_rate)
         self._eifs = SIFS + self._ack_time + DIFS
         self._stations = [

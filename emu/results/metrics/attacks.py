@@ -1,0 +1,63 @@
+"""Who attacks, and whether they were found out."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import ClassVar
+
+from emu.results.journal import Event
+from emu.results.metrics.base import Metric, Series, Summary, Title
+from emu.results.recorder import Recorder
+
+
+class Attacks(Metric):
+    titles: ClassVar = {"detection.false_positives": Title("Honest nodes accused")}
+
+    def __init__(self, run: Recorder) -> None:
+        super().__init__(run)
+        self._running: Counter[tuple[int, str]] = Counter()
+        run.subscribe("attack_start", self._note)
+        run.subscribe("attack_stop", self._note)
+
+    def _note(self, event: Event) -> None:
+        self._running[event["node"], event["type"]] += 1 if event["event"] == "attack_start" else -1
+
+    def figures(self, elapsed: float) -> Summary:
+        attackers = [node.name for node in self.run.scenario.nodes if node.attacks]
+        return {"attackers": attackers, "detection": self.run.detection.score()}
+
+    def series(self, summary: Summary) -> Iterator[Series]:
+        run, nodes, names = self.run, self.run.scenario.nodes, self.run.names
+        text = "1 if it attacks at any time."
+        yield self.each_node("node_attacker", text, lambda node: bool(nodes[node].attacks))
+        active = (
+            (
+                (node.name, kind),
+                self._running[node.index, kind] > 0 and node.index not in run.failed,
+            )
+            for node in nodes
+            for kind in sorted({plan.type for plan in node.attacks})
+        )
+        yield Series("gauge", "attack_active", "1 while the attack runs.", ["node", "type"], active)
+        score = run.detection
+        made = (((names[node], by), n) for (node, by), n in dict(score.accusations).items())
+        text = "Honest nodes that accused this one."
+        yield Series("counter", "accusations", text, ["node", "defence"], made)
+        detected, wronged = dict(score.detected), set(score.wronged)
+        text = "1 once an honest node accuses it."
+        yield self.each_node("node_accused", text, wronged.union(detected).__contains__)
+        verdicts = [(("true_positive",), len(detected)), (("false_positive",), len(wronged))]
+        text = "Nodes accused, rightly or not."
+        yield Series("gauge", "accused_nodes", text, ["verdict"], verdicts)
+        times = (((names[node],), time) for node, time in detected.items())
+        text = "When an attacker was first accused."
+        yield Series("gauge", "detection_time_seconds", text, ["node"], times)
+
+    @staticmethod
+    def lines(summary: Summary) -> Iterator[tuple[str, str]]:
+        if summary["attackers"]:
+            yield "Attackers", ", ".join(summary["attackers"])
+        if (found := summary["detection"])["accused"]:
+            score = f"{found['true_positives']} rightly, {found['false_positives']} wrongly"
+            first = found["first_detection_s"]
+            when = "" if first is None else f"; first detection at {first:.2f} s"
+            yield "Accused", f"{', '.join(found['accused'])} ({score}{when})"
