@@ -52,11 +52,5 @@ class Routing:
     defences: tuple[DefencePlan, ...] = ()
 
     @property
-    def acts_on_copies(self) -> bool:
-        """Whether it matters just when the later copies of a request arrive."""
-        plugins = any(plan.kind.acts_on_copies for plan in self.defences)
-        return plugins or PROTOCOLS[self.protocol].acts_on_copies
-
-    @property
     def needs_keys(self) -> bool:
         return any(plan.kind.needs_keys for plan in self.defences)

@@ -1,6 +1,6 @@
 """Failures that are shown to the user as a message and an exit code."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -38,6 +38,11 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """However many there are, in one short line."""
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
 def unknown(what: str, word: str, choices: Iterable[str]) -> str:
     """A complaint about `word` that suggests the nearest choice, or lists them."""
     known = list(choices)
@@ -45,5 +50,5 @@ def unknown(what: str, word: str, choices: Iterable[str]) -> str:
     problem = f"unknown {what} {quoted(word)}"
     if close := get_close_matches(word[:100].lower(), by_lower_case, n=1):
         return f"{problem}; did you mean {by_lower_case[close[0]]!r}?"
-    listed = ", ".join(known if len(known) <= 16 else [*known[:14], "...", known[-1]])
-    return f"{problem}; choose from: {listed}"
+    shown = ", ".join(known if len(known) <= 16 else [*known[:14], "...", known[-1]])
+    return f"{problem}; choose from: {shown}"

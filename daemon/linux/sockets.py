@@ -3,6 +3,7 @@
 import socket
 import struct
 import sys
+from asyncio.trsock import TransportSocket
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -17,7 +18,7 @@ LARGEST_PACKET = 65_535
 BATCH = 64  # reads in a row, before timers get their turn
 
 
-def enlarge_buffers(sock: socket.socket, size: int) -> None:
+def enlarge_buffers(sock: socket.socket | TransportSocket, size: int) -> None:
     """Past the host's limits, where root may do that, so that no sysctl need change."""
     pairs = (_SO_RCVBUFFORCE, socket.SO_RCVBUF), (_SO_SNDBUFFORCE, socket.SO_SNDBUF)
     for forced, ordinary in pairs:

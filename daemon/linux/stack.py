@@ -19,9 +19,7 @@ from emu_daemon.wire.addresses import Address, dotted, is_unicast
 class LinuxStack:
     _daemon: Daemon
 
-    def __init__(
-        self, address: Address, clock: Clock, journal: Journal, copies_can_wait: bool = False
-    ) -> None:
+    def __init__(self, address: Address, clock: Clock, journal: Journal) -> None:
         require_lab_namespace()
         self._address = address
         self._journal = journal
@@ -30,7 +28,7 @@ class LinuxStack:
         self._routes.route_the_rest_to_tun(address)
         self._tap = DataTap(address, clock, self._on_data)
         self._raw = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_RAW)
-        self._control = ControlPort(address, clock, copies_can_wait)
+        self._control = ControlPort(address)
         self.send_frame = self._control.send
         self.overflows = self._control.overflows
         self.set_route = self._routes.set

@@ -42,6 +42,7 @@ def _filter_program(own: Address, muted: Collection[tuple[Address, Address]]) ->
         *((EQUALS, 0, 2, socket.PACKET_OUTGOING), (WORD, 0, 0, 12), (EQUALS, 1, 0, own), REJECT),
         *((BYTE, 0, 0, 9), (EQUALS, 0, 4, ipv4.UDP), (HEADER_LENGTH, 0, 0, 0)),
         *((HALF_AFTER_HEADER, 0, 0, 2), (EQUALS, 0, 1, AODV_PORT), REJECT),
+        *((BYTE, 0, 0, 8), (EQUALS, 0, 1, 1), (RETURN, 0, 0, _SNAPSHOT)),  # its TTL runs out
     ]
     for source, destination in muted:
         program += [(WORD, 0, 0, 12), (EQUALS, 0, 3, source)]

@@ -98,7 +98,7 @@ class Intake:
             if (
                 route.next_hop == sender
                 if error.no_delete
-                else router.table.lose(route, sender, sequence)
+                else router.table.lose(route, sender, sequence or None)  # 0 is sent for unknown
             ):
                 affected.append(route)
         if not router.rebooting:

@@ -4,6 +4,7 @@ import struct
 from collections.abc import Callable
 
 from emu_daemon.wire import declared
+from emu_daemon.wire.addresses import Address, packed
 from emu_daemon.wire.messages import Extension, Message, Rerr, Rrep, RrepAck, Rreq, Unreachable
 
 RREQ, RREP, RERR, RREP_ACK = 1, 2, 3, 4
@@ -28,6 +29,14 @@ def kind_of(payload: bytes) -> str:
     if payload[0] in _KINDS:
         return _KINDS[payload[0]]
     return declared.BY_NUMBER[payload[0]].name if payload[0] in declared.BY_NUMBER else "other"
+
+
+def as_hello(payload: bytes, sender: Address) -> bytes:
+    """For a broadcast with a TTL of 1. Section 6.9 gives a hello no originator, so any will do;
+    from here on a hello is known by having its sender there."""
+    if len(payload) < _RREP.size or payload[0] != RREP or payload[3:8] != b"\0" + packed(sender):
+        return payload
+    return payload[:12] + payload[4:8] + payload[16:]
 
 
 def request_key(payload: bytes) -> tuple[int, int] | None:

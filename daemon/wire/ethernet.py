@@ -2,7 +2,7 @@
 
 import struct
 
-from emu_daemon.wire import ipv4
+from emu_daemon.wire import codec, ipv4
 from emu_daemon.wire.addresses import Address, mac_of, owner_of
 from emu_daemon.wire.messages import AODV_PORT
 
@@ -32,7 +32,10 @@ def control_in(data: bytes) -> tuple[bytes, Address, int, bytes] | None:
     if (kind, version, protocol, port) != (_IPV4, 0x45, ipv4.UDP, AODV_PORT):
         return None
     end = HEADER_SIZE + size
-    return data[_CONTROL.size : end], sender, ttl, data[end:]
+    payload = data[_CONTROL.size : end]
+    if ttl == 1 and is_broadcast(data):
+        payload = codec.as_hello(payload, sender)
+    return payload, sender, ttl, data[end:]
 
 
 def is_broadcast(data: bytes) -> bool:

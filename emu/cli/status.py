@@ -6,6 +6,7 @@ from typing import Any
 from emu.cli import tables
 from emu.cli.shared import print_json
 from emu.engines.live.control import client, registry
+from emu.errors import listed
 
 _HEADINGS = ("Node", "Address", "State", "Runs", "X", "Y", "Neighbours")
 _MOST_NEIGHBOURS = 6
@@ -36,13 +37,11 @@ def _show(status: dict[str, Any]) -> None:
 
 
 def _row(node: dict[str, Any]) -> tuple[str, ...]:
-    neighbours = node["neighbours"]
-    more = f" and {len(neighbours) - _MOST_NEIGHBOURS} more" * (len(neighbours) > _MOST_NEIGHBOURS)
     return (
         node["name"],
         node["address"],
         node["state"],
         ", ".join([node["routing"], *node["attacks"]]),
         *(f"{coordinate:.0f}" for coordinate in node["position"]),
-        ", ".join(neighbours[:_MOST_NEIGHBOURS]) + more,
+        listed(node["neighbours"], _MOST_NEIGHBOURS),
     )

@@ -12,7 +12,7 @@ from emu.cli.shared import counted, print_json, say
 from emu.errors import EmuError
 from emu.experiments.plan import read_plan
 from emu.experiments.sweep import Sweep, run_sweep
-from emu.experiments.table import INTERVAL, Row
+from emu.experiments.table import DEFINED, INTERVAL, Row
 
 _SHOWN = {
     "Delivered (%)": ("pdr", 100),
@@ -83,10 +83,19 @@ def _show(sweep: Sweep) -> None:
         print(f"... and {len(sweep.means) - _MOST_ROWS} more")
     report = f"emu report {shlex.quote(str(sweep.folder))}"
     print(f"\nMeans with 95% confidence intervals. See them all with `{report}`.")
+    if any(_is_partial(mean, key) for mean in sweep.means for key, _ in _SHOWN.values()):
+        print("With n, the figure was undefined in some runs, and is the mean of the other n.")
 
 
 def _cell(mean: Row, metric: str, factor: int) -> str:
     value, interval = mean.get(metric), mean.get(metric + INTERVAL)
     if value is None:
         return "-"
-    return f"{factor * value:.1f}" + ("" if interval is None else f" ± {factor * interval:.1f}")
+    spread = "" if interval is None else f" ± {factor * interval:.1f}"
+    return f"{factor * value:.1f}{spread}" + f" (n={mean[metric + DEFINED]})" * _is_partial(
+        mean, metric
+    )
+
+
+def _is_partial(mean: Row, metric: str) -> bool:
+    return bool(0 < mean.get(metric + DEFINED, 0) < mean["runs"])

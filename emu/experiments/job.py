@@ -1,20 +1,18 @@
 """One run, packed so that any process on any machine can make it."""
 
-import hashlib
 import json
 import subprocess
 import sys
 import tempfile
 import uuid
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-import emu
-import emu_daemon
 from emu.engines.sim.session import end_of, simulate
-from emu.errors import EmuError, InputError
+from emu.errors import EmuError, InputError, listed
+from emu.experiments.fingerprint import companions_of, digest_of, libraries, own_code
 from emu.results.folder import SCENARIO
 from emu.results.metrics.base import Summary
 from emu.spec.load import load
@@ -22,7 +20,6 @@ from emu.spec.resolved import resolved
 from emu.spec.scenario import Scenario
 
 ENGINES = ("sim", "live")
-_DECIDES_RESULTS = ("spec", "models", "engines", "results")
 
 
 class Result(NamedTuple):
@@ -30,23 +27,28 @@ class Result(NamedTuple):
     error: str | None = None
 
 
-@cache
-def code_fingerprint() -> str:
-    """A version number would miss the edits of someone who works on a defence."""
-    folders = [
-        Path(emu_daemon.__file__).parent,
-        *(Path(emu.__file__).parent / f for f in _DECIDES_RESULTS),
-    ]
-    files = (file for folder in folders for file in sorted(folder.rglob("*.py")))
-    return hashlib.sha256("".join(file.read_text("utf-8") for file in files).encode()).hexdigest()
+class _File(NamedTuple):
+    name: str
+    data: bytes
+    origin: Path
+
+    def put_in(self, folder: Path) -> None:
+        """As a link to the original if that is still the same, so Python in it finds its
+        neighbours."""
+        with suppress(OSError):
+            if self.origin.read_bytes() == self.data:
+                (folder / self.name).symlink_to(self.origin)
+                return
+        (folder / self.name).write_bytes(self.data)
 
 
 @dataclass(frozen=True)
 class Job:
     engine: str
     scenario: str  # as a topology file
-    files: tuple[tuple[str, bytes], ...]
+    files: tuple[_File, ...]
     code: str
+    surroundings: str
 
     @classmethod
     def of(cls, scenario: Scenario, engine: str) -> "Job":
@@ -56,23 +58,22 @@ class Job:
             )
         end_of(scenario)
         text, inputs = resolved(scenario)
-        files = tuple((name, file.data) for name, file in inputs.items())
-        return cls(engine, text, files, code_fingerprint())
+        files = tuple(_File(name, file.data, file.path.resolve()) for name, file in inputs.items())
+        companions = (companions_of(file.path) for file in inputs.values() if file.has_run)
+        return cls(engine, text, files, own_code(), " ".join([libraries(), *companions]))
 
     def fingerprint(self) -> str:
-        parts = self.engine.encode(), self.code.encode(), self.scenario.encode()
-        digests = (
-            hashlib.sha256(part).digest() for part in (*parts, *(data for _, data in self.files))
-        )
-        return hashlib.sha256(b"".join(digests)).hexdigest()[:24]
+        texts = self.engine, self.code, self.surroundings, self.scenario
+        return digest_of([*map(str.encode, texts), *(file.data for file in self.files)])[:24]
 
     def run(self, out: Path | None = None) -> Summary:
         """`out` is for a live run's folder."""
-        if self.code != code_fingerprint():
+        if self.code != own_code():
             raise EmuError("this worker has another version of emu; install the same one there")
         with tempfile.TemporaryDirectory(prefix="emu-") as folder:
-            for name, data in ((SCENARIO, self.scenario.encode()), *self.files):
-                Path(folder, name).write_bytes(data)
+            Path(folder, SCENARIO).write_bytes(self.scenario.encode())
+            for file in self.files:
+                file.put_in(Path(folder))
             try:
                 scenario = load(Path(folder, SCENARIO))
                 if self.engine == "sim":
@@ -86,16 +87,20 @@ class Job:
 
 def attempt(job: Job) -> Result:
     try:
-        return Result(job.run())
+        summary = job.run()
     except EmuError as error:
         return Result(None, str(error))
     except (Exception, SystemExit) as error:
         return Result(None, f"{type(error).__name__}: {error}")
+    if failed := summary["fidelity"]["failed_nodes"]:
+        return Result(None, f"{listed(failed)} died or hung; run it with `emu up` to see why")
+    return Result(summary)
 
 
 def _run_lab(topology: Path, out: Path) -> Summary:
     """In a new process, since a lab forks and the caller may have threads."""
-    command = [sys.executable, "-m", "emu", "up", str(topology), "--json", "--out", str(out)]
+    # With -P, root imports nothing from the working folder.
+    command = [sys.executable, "-P", "-m", "emu", "up", str(topology), "--json", "--out", str(out)]
     command += ["--set", f"name=run-{uuid.uuid4().hex[:8]}"]
     done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
     if done.returncode != 0:

@@ -5,18 +5,20 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import yaml
 
 from emu.errors import InputError, quoted, unknown
-from emu.spec.inputs.document import Override, parse_override, read_document
+from emu.experiments.settings import Axis, Layers, Setting
+from emu.spec.inputs.document import parse_override, read_document
 from emu.spec.inputs.values import Fields, Value
 from emu.spec.load import is_sweep
 
-Axis: TypeAlias = dict[str, list[Override]]  # what each of its values sets
 Point: TypeAlias = dict[str, str]  # a value for each axis, or for some
 Selection: TypeAlias = dict[str, list[str]]  # the values that are wanted, for some axes
+
+T = TypeVar("T")
 
 MOST_RUNS = 100_000
 _KEYS = ("format", "name", "topology", "baseline", "figures", "quick")
@@ -41,7 +43,7 @@ class Plan:
     path: Path  # of the file that holds the topology
     topology: Value
     seeds: int = 1
-    common: tuple[Override, ...] = ()
+    layers: Layers = Layers((), {}, (), {})  # noqa: RUF009 (it is a tuple)
     axes: Mapping[str, Axis] = field(default_factory=dict)
     only: tuple[Selection, ...] = ()  # if any, a point must match one of them
     baseline: Point = field(default_factory=dict)
@@ -53,9 +55,6 @@ class Plan:
             if not self.only or any(matches(point, wanted) for wanted in self.only):
                 yield point
 
-    def overrides(self, point: Point) -> list[Override]:
-        return [*self.common, *(o for axis, value in point.items() for o in self.axes[axis][value])]
-
 
 def matches(point: Mapping[str, object], wanted: Selection) -> bool:
     return all(point[axis] in values for axis, values in wanted.items())
@@ -64,7 +63,7 @@ def matches(point: Mapping[str, object], wanted: Selection) -> bool:
 def read_plan(
     path: Path,
     vary: Iterable[str] = (),
-    overrides: Iterable[Override] = (),
+    overrides: Iterable[str] = (),
     seeds: int | None = None,
     quick: bool = False,
     only: Iterable[str] = (),
@@ -82,10 +81,15 @@ def read_plan(
         if key in varied:
             raise InputError(f"--vary {key} is given twice; list all its values in one")
         varied[key] = _read_axis(key, Value(values))
+    given = [Setting(*parse_override(text)) for text in overrides]
+    for setting in given:
+        plan = _with_one_value(plan, setting)
     axes = {**plan.axes, **varied}
     for text in only:
         axes |= _narrowed(axes, text)
-    plan = replace(plan, axes=axes, common=(*plan.common, *overrides), seeds=seeds or plan.seeds)
+    in_file = {name: axis for name, axis in plan.layers.file_axes.items() if name not in varied}
+    layers = Layers(plan.layers.in_file, in_file, given, varied)
+    plan = replace(plan, axes=axes, layers=layers, seeds=seeds or plan.seeds)
     if "seed" in axes:
         raise InputError(
             f"{path}: seeds are not varied by key; use --seeds N, and --set seed=FIRST"
@@ -95,6 +99,29 @@ def read_plan(
     if next(plan.points(), None) is None:
         raise InputError(f"{path}: `only` leaves no run; widen it")
     return plan
+
+
+def _with_one_value(plan: Plan, given: Setting) -> Plan:
+    """`--set` on a key that the file varies gives its axis that value, to keep labels true."""
+    for name, axis in plan.axes.items():
+        values = Setting(name, given.value)
+        if values.path == given.path and all(
+            [s.key for s in own] == [name] for own in axis.values()
+        ):
+            label = _label(given.value)
+            return replace(
+                plan,
+                axes={**plan.axes, name: {label: []}},
+                layers=plan.layers._replace(file_axes={**plan.layers.file_axes, name: {label: []}}),
+                only=tuple(_without(name, wanted) for wanted in plan.only),
+                baseline=_without(name, plan.baseline),
+                figures=tuple(replace(f, where=_without(name, f.where)) for f in plan.figures),
+            )
+    return plan
+
+
+def _without(axis: str, selection: dict[str, T]) -> dict[str, T]:
+    return {name: wanted for name, wanted in selection.items() if name != axis}
 
 
 def _narrowed(axes: Mapping[str, Axis], text: str) -> dict[str, Axis]:
@@ -129,11 +156,13 @@ def _with_grid(plan: Plan, fields: Fields) -> Plan:
         axes["variant"] = _read_axis("variant", fields["variants"], axes.get("variant"))
     for key, values in fields["vary"].entries() if "vary" in fields else ():
         axes[key.text()] = _read_axis(key.text(), values, axes.get(key.text()))
+    settings = [*plan.layers.in_file, *fields.get("set", _read_settings, list[Setting]())]
+    whole = {name: {**axis, **axes[name]} for name, axis in plan.layers.file_axes.items()}
     only = tuple(_read_selection(entry, axes) for entry in fields.as_list("only"))
     return replace(
         plan,
         seeds=fields.get("seeds", lambda value: value.integer(1, MOST_RUNS), plan.seeds),
-        common=(*plan.common, *fields.get("set", _read_settings, list[Override]())),
+        layers=Layers(settings, {**axes, **whole}, (), {}),
         axes=axes,
         only=only or plan.only,
     )
@@ -148,7 +177,7 @@ def _read_axis(key: str, values: Value, whole: Axis | None = None) -> Axis:
             name: whole[name] for name in (_one_of("value", v, whole) for v in values.as_list())
         }
     else:
-        axis = {_label(value.node): [(key, value.node)] for value in values.as_list()}
+        axis = {_label(value.node): [Setting(key, value.node)] for value in values.as_list()}
         if len(axis) < len(values.as_list()):
             raise values.error("a value is given twice; remove one")
     if not axis:
@@ -156,8 +185,8 @@ def _read_axis(key: str, values: Value, whole: Axis | None = None) -> Axis:
     return axis
 
 
-def _read_settings(value: Value) -> list[Override]:
-    return [(key.text(), setting.node) for key, setting in value.entries()]
+def _read_settings(value: Value) -> list[Setting]:
+    return [Setting(key.text(), setting.node) for key, setting in value.entries()]
 
 
 def _label(node: yaml.Node) -> str:

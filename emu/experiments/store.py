@@ -50,10 +50,10 @@ class Store:
             self._folders[name] = open_folder(path / name)
 
     def result(self, fingerprint: str) -> Result | None:
-        """None if it is still to be run. A run that failed is tried again."""
+        """None if it is still to be run. A run that failed, or fell behind, is tried again."""
         with suppress(OSError, ValueError, KeyError, TypeError):
             summary = json.loads((self.path / RUNS / f"{fingerprint}.json").read_bytes())["summary"]
-            if summary["status"] == "complete":
+            if summary["status"] == "complete" and summary["fidelity"]["ok"]:
                 return Result(summary)
         return None
 

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,10 +13,14 @@ from emu.errors import InputError
 from emu.experiments import table, workers
 from emu.experiments.job import Job, Result
 from emu.experiments.plan import Plan, Point
+from emu.experiments.settings import Setting, applied
 from emu.experiments.store import FIGURES, INDEX, MEANS, RESULTS, Store
 from emu.experiments.table import Row
 from emu.spec.inputs.document import overridden
+from emu.spec.inputs.values import Value
 from emu.spec.load import scenario_in
+
+_MOST_WARNINGS = 5
 
 
 class _Run(NamedTuple):
@@ -80,9 +85,8 @@ def prepare(
     """A value that never makes a valid topology is a mistake, and stops the sweep before it
     starts. A combination that cannot work is a failed run."""
     runs, jobs, refused = list[_Run](), dict[str, Job](), dict[str, Result]()
-    warnings: dict[str, None] = {}
-    for point in plan.points():
-        document = overridden(plan.topology, plan.overrides(point))
+    warnings = dict.fromkeys(plan.layers.conflicts())
+    for point, document in _documents(plan):
         seed = next(
             (
                 value.integer()
@@ -105,11 +109,33 @@ def prepare(
     for run in runs:
         if not jobs or not valid.issuperset(run.point.items()):
             raise InputError(run.key)
-    for warning in list(warnings)[:5]:
+    for warning in [*_idle_axes(plan, runs), *warnings][:_MOST_WARNINGS]:
         notice(warning)
     # Seed by seed, so that an interrupted sweep has covered the whole grid.
     in_order = (run.key for run in sorted(runs, key=lambda run: run.seed) if run.key in jobs)
     return runs, {key: jobs[key] for key in in_order}, refused
+
+
+def _documents(plan: Plan) -> Iterator[tuple[Point, Value]]:
+    homeless, placed = dict[Setting, InputError](), set[Setting]()
+    for point in plan.points():
+        settings = plan.layers.in_order(point)
+        document, misplaced = applied(plan.topology, settings)
+        homeless |= misplaced
+        placed.update(setting for setting in settings if setting not in misplaced)
+        yield point, document
+    for setting, error in homeless.items():
+        if setting not in placed:
+            raise error
+
+
+def _idle_axes(plan: Plan, runs: list[_Run]) -> Iterator[str]:
+    for axis in plan.axes:
+        groups = defaultdict(list)
+        for point, seed, key in runs:
+            groups[seed, *(value for name, value in point.items() if name != axis)].append(key)
+        if len(groups) < len(runs) and all(len(set(keys)) == 1 for keys in groups.values()):
+            yield f"{axis} makes no difference: all its values give the same topology"
 
 
 def _publish(
@@ -123,7 +149,7 @@ def _publish(
     axes = list(plan.axes)
     rows = [
         table.row_of(*run[:2], results[run.key])
-        | {"run": run.key * (results[run.key].summary is not None)}
+        | {"run": run.key * (results[run.key].error is None)}
         for run in runs
         if run.key in results
     ]

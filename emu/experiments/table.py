@@ -17,7 +17,7 @@ from emu.results.metrics.base import Title
 
 Row: TypeAlias = dict[str, Any]
 
-INTERVAL = ".ci95"
+INTERVAL, DEFINED = ".ci95", ".n"
 _BY_NODE_OR_FLOW = ("flows", "drops_by_node")
 _NOT_MEASURED = ("seed", "format")
 _RELATIVE = {"relative_pdr": "pdr", "relative_control": "control.total"}
@@ -83,6 +83,7 @@ def means_of(rows: list[Row], axes: Sequence[str]) -> list[Row]:
             values = [float(run[key]) for run in runs if run[key] is not None]
             mean[key] = round(fmean(values), 6) if values else None
             mean[key + INTERVAL] = round(half_width(values), 6) if len(values) > 1 else None
+            mean[key + DEFINED] = len(values)
         means.append(mean)
     return means
 

@@ -2,14 +2,19 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from itertools import takewhile
+from itertools import islice, takewhile
 
-from emu.results.journal import Event, Report
+from emu.addressing import index_of
+from emu.results.journal import Counts, Event, Phase, Report
 from emu.results.ledger import FlowLedger
-from emu.results.scoring import Detection
+from emu.results.scoring import Accusation, Scoring
 from emu.spec.scenario import Scenario
 from emu.spec.types import Pair
 from emu_daemon.defences import TALLIES
+from emu_daemon.host import Drop
+
+_KEPT_AFTER_END = ("dropped", "routes")
+_ROUNDING = 1e-6  # of an event's time
 
 
 class Recorder:
@@ -25,15 +30,15 @@ class Recorder:
             )
             for flow in range(len(scenario.flows))
         ]
-        self._warmup_counts: dict[str, Counter[str]] = defaultdict(Counter)
-        self._reported: dict[int | None, float] = defaultdict(float)
+        self._measured_counts: dict[str, Counter[str]] = defaultdict(Counter)
         self.counts: dict[str, Counter[tuple[int, str]]] = defaultdict(Counter)
         self.positions: dict[int, Sequence[float]] = {}
         self.links: set[Pair] = set()
         self.down: set[int] = set()
         self.failed: set[int] = set()
         self.lags: dict[str, Counter[int]] = defaultdict(Counter)
-        self.detection = Detection(scenario)
+        self.scoring = Scoring(len(self.names))
+        self.end_at(scenario.end)
         self.host_drops: dict[int | None, int] = {}
         self._subscribers: dict[str, list[Callable[[Event], None]]] = defaultdict(list)
         self._log: list[Event] = []
@@ -43,10 +48,9 @@ class Recorder:
     def outstanding(self) -> int:
         return sum(flow.outstanding for flow in self.flows)
 
-    @property
-    def radio_time(self) -> float:
-        """Up to when the radio has reported."""
-        return self._reported[None]
+    def end_at(self, time: float) -> None:
+        """After it, only the fate of the packets that are under way counts."""
+        self.end = self.scoring.end = time
 
     def totals(self, counter: str) -> Counter[str]:
         """A counter by label, over all nodes."""
@@ -56,7 +60,7 @@ class Recorder:
         return totals
 
     def measured_totals(self, counter: str) -> Counter[str]:
-        return self.totals(counter) - self._warmup_counts[counter]
+        return self._measured_counts[counter]
 
     def is_measured(self, event: Event) -> bool:
         """Whether the packet was sent after the warm-up."""
@@ -65,22 +69,29 @@ class Recorder:
     def subscribe(self, event: str, note: Callable[[Event], None]) -> None:
         self._subscribers[event].append(note)
 
-    def absorb(self, report: Report) -> None:
-        warming_up = self._reported[report.node] < self.scenario.warmup
-        self._reported[report.node] = max(report.time, self._reported[report.node])
-        for (counter, label, node), count in report.counts.items():
-            if node is None or (counter in TALLIES and self.scenario.nodes[node].attacks):
+    def absorb(self, *reports: Report) -> None:
+        for report in reports:
+            for event in report.events:
+                self.note(event)
+        for report in reports:  # now that it is known who attacks
+            for phase, counts in report.counts.items():
+                self._add(counts, phase, min(report.time, self.end) - _ROUNDING)
+            for source, buckets in report.lags.items():
+                self.lags[source].update(buckets)
+            self.host_drops[report.node] = report.host_drops
+
+    def _add(self, counts: Counts, phase: Phase, time: float) -> None:
+        side_of = self.scoring.side_of
+        for (counter, label, node), count in counts.items():
+            if node is None or (phase is Phase.AFTER_END and counter not in _KEPT_AFTER_END):
                 continue
             if counter in TALLIES:
-                label = self.detection.side_of(int(label))
+                if side_of(node, time) != "honest":
+                    continue
+                label = side_of(index_of(int(label)), time)
             self.counts[counter][node, label] += count
-            if warming_up:
-                self._warmup_counts[counter][label] += count
-        for source, buckets in report.lags.items():
-            self.lags[source].update(buckets)
-        self.host_drops[report.node] = report.host_drops
-        for event in report.events:
-            self.note(event)
+            if phase is Phase.MEASURED:
+                self._measured_counts[counter][label] += count
 
     def note(self, event: Event) -> None:
         if self._note_packet(event) if "flow" in event else self._note_change(event):
@@ -113,7 +124,12 @@ class Recorder:
             case "node_failed":
                 self.failed.add(node)
             case "accusation":
-                self.detection.note(event)
+                accused = index_of(event["accused"])
+                self.scoring.note_accusation(
+                    Accusation(event["t"], node, accused, event["defence"])
+                )
+            case "attack_start":
+                self.scoring.note_attack(node, event["t"])
         return True
 
     def convict_suspects(self, before: float) -> None:
@@ -124,6 +140,21 @@ class Recorder:
                     self.counts["dropped"][node or 0, cause] += 1
                     details = {"flow": flow, "packet": packet, "cause": cause}
                     self.note({"t": time, "event": "dropped", "node": node, **details})
+
+    def offer_for_failed(self, until: float) -> None:
+        """The flows of a node that has failed go on, and lose every packet."""
+        for number, (flow, ledger) in enumerate(zip(self.scenario.flows, self.flows, strict=True)):
+            if flow.source not in self.failed:
+                continue
+            for packet, time in islice(
+                enumerate(self.scenario.send_times(number)), ledger.sent, None
+            ):
+                if time > until:
+                    break
+                event = {"t": round(time, 6), "node": flow.source, "flow": number, "packet": packet}
+                self.note(event | {"event": "sent"})
+                self.note(event | {"event": "dropped", "cause": str(Drop.NODE_DOWN)})
+                self.counts["dropped"][flow.source, str(Drop.NODE_DOWN)] += 1
 
     def discard_log(self) -> None:
         self._log.clear()

@@ -1,49 +1,67 @@
-"""Scores accusations. This is the only place that holds them against who really attacks."""
+"""Holds what nodes believe against who really attacks. Nothing else does.
 
+A node is honest until its first attack begins, and an attacker from then on. What happens after
+the run's end does not count.
+"""
+
+import math
 from collections import Counter
-from typing import Any
-
-from emu.addressing import index_of
-from emu.results.journal import Event
-from emu.spec.scenario import Scenario
+from typing import Literal, NamedTuple
 
 
-class Detection:
-    """Only what honest nodes come to believe about real nodes counts."""
+class Accusation(NamedTuple):
+    time: float
+    accuser: int
+    accused: int  # beyond the nodes, if the address was made up
+    defence: str
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._nodes = scenario.nodes
-        self._starts = {
-            n.index: min(a.start for a in n.attacks) for n in scenario.nodes if n.attacks
-        }
-        self.accusations: Counter[tuple[int, str]] = Counter()  # by accused and defence
-        self.detected: dict[int, float] = {}
-        self.wronged: set[int] = set()
 
-    def note(self, event: Event) -> None:
-        accused, time = index_of(event["accused"]), float(event["t"])
-        if event["node"] in self._starts or not 0 <= accused < len(self._nodes):
-            return
-        self.accusations[accused, event["defence"]] += 1
-        if accused in self._starts and time >= self._starts[accused]:
-            self.detected[accused] = min(time, self.detected.get(accused, time))
-        else:
-            self.wronged.add(accused)
+class Score(NamedTuple):
+    attackers: dict[int, float]  # and when each began
+    detected: dict[int, float]  # and when each was first accused
+    wronged: set[int]
+    accusations: Counter[tuple[int, str]]  # by accused and defence
 
-    def side_of(self, address: int) -> str:
+
+class Scoring:
+    """It judges only when asked, since nodes do not report in order of time."""
+
+    def __init__(self, node_count: int) -> None:
+        self.end = math.inf
+        self._nodes = range(node_count)
+        self._began: dict[int, float] = {}
+        self._accusations: list[Accusation] = []
+
+    def note_attack(self, node: int, time: float) -> None:
+        self._began[node] = min(time, self._began.get(node, time))
+
+    def note_accusation(self, accusation: Accusation) -> None:
+        self._accusations.append(accusation)
+
+    def attackers(self) -> dict[int, float]:
+        return {node: time for node, time in sorted(self._began.items()) if time < self.end}
+
+    def side_of(self, node: int, time: float) -> Literal["honest", "attacker"]:
         """An address that no node has was made up by an attacker."""
-        index = index_of(address)
-        return (
-            "honest" if 0 <= index < len(self._nodes) and index not in self._starts else "attacker"
-        )
+        began = self._began.get(node, math.inf)
+        return "attacker" if node not in self._nodes or time >= began < self.end else "honest"
 
-    def score(self) -> dict[str, Any]:
-        delays = [time - self._starts[node] for node, time in self.detected.items()]
-        return {
-            "accused": [self._nodes[node].name for node in sorted({*self.detected, *self.wronged})],
-            "true_positives": len(self.detected),
-            "false_positives": len(self.wronged),
-            "false_negatives": len(self._starts) - len(self.detected),
-            "first_detection_s": min(self.detected.values(), default=None),
-            "mean_time_to_detect_s": round(sum(delays) / len(delays), 6) if delays else None,
-        }
+    def is_right(self, accusation: Accusation) -> bool | None:
+        """None for one that does not count. Only what honest nodes believe of real ones does."""
+        time, accuser, accused, _ = accusation
+        if time > self.end or accused not in self._nodes or self.side_of(accuser, time) != "honest":
+            return None
+        return self.side_of(accused, time) == "attacker"
+
+    def score(self) -> Score:
+        score = Score(self.attackers(), {}, set(), Counter())
+        for accusation in list(self._accusations):
+            time, _, accused, defence = accusation
+            if (right := self.is_right(accusation)) is None:
+                continue
+            score.accusations[accused, defence] += 1
+            if right:
+                score.detected[accused] = min(time, score.detected.get(accused, time))
+            else:
+                score.wronged.add(accused)
+        return score

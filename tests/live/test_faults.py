@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -22,6 +23,7 @@ os.setgid({STRANGER}); os.setuid({STRANGER})
 
 
 def shell(script, *namespaces, **options):
+    assert not re.search(r"&&|\|\||(^|;)\s*!", script, re.M), "bash -e overlooks a failure there"
     command = [
         "unshare",
         *namespaces,
@@ -40,17 +42,17 @@ def test_a_lab_works_on_a_docker_like_host_and_leaves_its_things_alone(lab, carr
     running = lab(**FLOW, radio={"carrier": carrier})
     done = shell(
         f"""
-        mount -t tmpfs none /run && ip link set lo up
+        mount -t tmpfs none /run; ip link set lo up
         echo 1 | tee /proc/sys/net/ipv4/conf/{{all,default}}/rp_filter >/dev/null
         nft add table inet host
         nft add chain inet host forward '{{ type filter hook forward priority 0; policy drop; }}'
-        ip netns add a && ip link add wlan0 type veth peer p0 && ip link add air type bridge
+        ip netns add a; ip link add wlan0 type veth peer p0; ip link add air type bridge
         (exec -a 'emu a' sleep 60) >/dev/null 2>&1 & bystander=$!
         trap 'kill $bystander' EXIT
         state() {{ ip netns; ip link; ip route; nft list ruleset; kill -0 $bystander; echo $?; }}
         before=$(state)
         emu up {running.file} --out {running.out} --json
-        emu up {running.file} --out {running.out}-2 --detach && emu down >&2 && emu down
+        emu up {running.file} --out {running.out}-2 --detach; emu down >&2; emu down
         [[ $(state) == "$before" ]]
         """,
         *("--net", "--mount"),
@@ -63,6 +65,13 @@ def test_more_nodes_than_the_soft_limit_on_open_files_allows(lab):
     running = lab(nodes=40, duration=1)
     done = shell(f"ulimit -n 1024; ulimit -Sn 64; emu up {running.file} --out {running.out}")
     assert (done.returncode, running.summary()["status"]) == (0, "complete"), done.stderr
+
+
+def test_more_flows_than_the_limit_on_open_files(lab):
+    running = lab(nodes=chain("ab"), duration=2, traffic=[flow("a", "b", count=1, start=1)] * 1100)
+    running.file.write_text(running.file.read_text() + "routing: {buffer_size: 2000}")
+    done = shell(f"ulimit -n 1024; emu up {running.file} --out {running.out}")
+    assert (done.returncode, running.summary()["received"]) == (0, 1100), done.stderr
 
 
 def test_down_after_a_half_finished_up(lab):
@@ -82,14 +91,16 @@ def test_a_full_disk_loses_no_earlier_result(lab, tmp_path, verb):
     disk.mkdir()
     done = shell(
         f"""
-        mount -t tmpfs -o size=256k none {disk} && cd {disk}
-        emu sim {running.file} --out first >/dev/null && before=$(cat first/*)
-        ! emu {verb} {running.file} --out second --set duration=30 --set traffic.0.rate=400
-        [[ $(cat first/*) == "$before" ]] && cat second/summary.json
+        mount -t tmpfs -o size=256k none {disk}; cd {disk}
+        emu sim {running.file} --out first >/dev/null; before=$(cat first/*)
+        if emu {verb} {running.file} --out second --set duration=30 --set traffic.0.rate=400; then
+            exit 1
+        fi
+        [[ $(cat first/*) == "$before" ]]; cat second/summary.json
         """,
         "--mount",
     )
-    assert "Free some space" in done.stderr
+    assert (done.returncode, "Free some space" in done.stderr) == (0, True), done.stderr
     assert json.loads(done.stdout)["format"] == 1
 
 

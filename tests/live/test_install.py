@@ -37,6 +37,8 @@ def test_an_installed_emu_runs_a_lab_and_reports_on_it(lab, tmp_path, source):
     run(pip, "install", "--quiet", "--no-compile", "-c", ROOT / "constraints.txt", package)
     shutil.rmtree(copy)
 
+    found = "from importlib.util import find_spec; print(find_spec('daemon'))"
+    assert run(pip.with_name("python"), "-c", found) == "None\n"  # that name is python-daemon's
     run(emu, "init")
     words = "--set", "duration=2", "--set", f"name={lab().name}", "--out", "out", "--json"
     assert (

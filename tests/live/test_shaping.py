@@ -55,3 +55,19 @@ def test_explicit_links_shape_each_hop_of_a_ping(lab, carrier):
     running = lab(nodes=chain("abc"), links=links, radio={"carrier": carrier}).up()
     ping = running.exec("a", "ping", "-c", "9", "-i", "0.3", "c")
     assert median(round_trips(ping)) == pytest.approx(700, rel=0.1)
+
+
+def test_frames_in_flight_do_not_fill_the_queue_but_waiting_ones_do(lab, carrier):
+    running = lab(
+        nodes=chain("ab"),
+        duration=8,
+        radio={"carrier": carrier, "rate": "100kbit", "delay": "600ms", "queue": 20},
+        routing={"hellos": False, "node_traversal_time": "1s", "active_route_timeout": "30s"},
+        traffic=[
+            flow("a", "b", count=1),
+            flow("a", "b", size=20, rate=80, start=2.5, stop=4.5),
+            flow("a", "b", size=1400, rate=200, count=60, start=5.5),
+        ],
+    )
+    _, small, burst = running.run("--set", "drain=3s")["flows"]
+    assert (small["pdr"], burst["received"]) == (1, pytest.approx(22, abs=4))

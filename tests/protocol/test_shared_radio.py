@@ -7,7 +7,7 @@ from emu.addressing import address_of
 from emu.engines.timeline import Timeline
 from emu.models.radio.base import RadioDrop
 from emu.models.radio.driver import WorldDriver
-from emu.results.journal import ReportJournal
+from emu.results.journal import Phase, ReportJournal
 from emu_daemon.wire import ethernet, ipv4
 from tests.support import placed, scenario_of
 
@@ -47,7 +47,7 @@ class Channel:
 
     def run(self):
         self.clock.run_until(self.clock.now() + 1)
-        return self.journal.take().counts
+        return self.journal.take().counts[Phase.MEASURED]
 
 
 def test_a_frame_takes_difs_whole_slots_and_its_airtime():

@@ -89,7 +89,7 @@ def test_only_honest_accusers_of_real_nodes_count(run):
     common = {"event": "accusation", "defence": "x", "reason": "y"}
     append_events(
         run,
-        common | {"t": 1, "node": "n19", "accused": "n1"},
+        common | {"t": 9, "node": "n19", "accused": "n1"},
         common | {"t": 1, "node": "n1", "accused": "10.77.9.9"},
         common | {"t": 2, "node": "n1", "accused": "n19"},  # before it attacks
     )

@@ -42,7 +42,18 @@ SIGNS = {
     "example", sorted(TOPOLOGIES.glob("defences/*.yaml")), ids=lambda p: p.stem
 )
 def test_every_message_of_a_defence_is_decoded(cli, tmp_path, example):
-    _, out, _ = cli("sim", example, "--pcap", "--out", tmp_path, "--set", "duration=6", "--json")
+    _, out, _ = cli(
+        "sim",
+        example,
+        "--pcap",
+        "--set",
+        "drain=0",
+        "--out",
+        tmp_path,
+        "--set",
+        "duration=6",
+        "--json",
+    )
     capture, sent = tmp_path / "capture.pcap", Counter(json.loads(out)["control"])
     fields = "aodv.type", "emu.type", "aodv.dest_ip", "aodv.orig_ip"
     rows = decoded(capture, f"not ({PROBLEMS})", *fields, script=tmp_path / "emu.lua")

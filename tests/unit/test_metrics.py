@@ -9,7 +9,7 @@ from prometheus_client import generate_latest
 
 from emu.engines.sim.network import Network
 from emu.errors import EmuError, InputError
-from emu.results.journal import Report
+from emu.results.journal import Phase, Report
 from emu.results.metrics.base import MOST_LABEL_VALUES
 from emu.views.prometheus import endpoint
 from emu.views.prometheus.collector import RunCollector
@@ -76,7 +76,11 @@ def test_forged_addresses_add_no_series():
 
 def test_a_plug_in_cannot_add_series_without_end():
     run = Run(nodes=1)
-    run.recorder.absorb(Report(0, counts={("control_rejected", f"r{n}", 0): 1 for n in range(500)}))
+    run.recorder.absorb(
+        Report(
+            0, counts={Phase.MEASURED: {("control_rejected", f"r{n}", 0): 1 for n in range(500)}}
+        )
+    )
     rejected = run.samples_at(0, "emu_control_rejected_total")
     assert (len(rejected), sum(s.value for s in rejected)) == (MOST_LABEL_VALUES + 1, 500)
 

@@ -1,10 +1,13 @@
 """The architecture's rules."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 
 import pytest
 
+from emu_daemon.attacks import ATTACKS
+from emu_daemon.defences import DEFENCES
 from tests.support import ROOT
 
 WITHOUT_IO = (
@@ -75,3 +78,21 @@ def test_no_io(part):
             ast.unparse(node.func) for node in ast.walk(TREES[module]) if isinstance(node, ast.Call)
         }
         assert not called & {"open", "print", "input", "Random"}, module
+
+
+def test_no_generic_file_names_a_defence_or_an_attack():
+    names = [
+        name.replace("-", "[-_ ]?").replace("hole", " ?hole") for name in (*DEFENCES, *ATTACKS)
+    ]
+    # A flood is also what any request does, and blackhole.yaml is the example to start with.
+    naming = re.compile(rf"\b(?!flood|blackhole\.yaml)({'|'.join(names)})\b", re.IGNORECASE)
+    generic = [
+        path
+        for package in ("daemon", "emu")
+        for path in (ROOT / package).rglob("*")
+        if path.suffix in (".py", ".lua", ".js") and "examples" not in path.parts
+        if not {"defences", "attacks"} & set(path.parent.parts)
+        or path.stem in ("base", "scapy_aodv")
+    ]
+    assert len(generic) > 150
+    assert [path.name for path in generic if naming.search(path.read_text())] == []

@@ -91,6 +91,7 @@ class Supervisor:
             missed = {"event": "capture_incomplete", "node": None, "missed": self._uncaptured}
             self.recorder.note({"t": round(self.clock.now(), 6), **missed})
             self._on_notice(f"the capture missed {self._uncaptured} frames; raise time_scale")
+        self.recorder.offer_for_failed(self._flows_end)
         self.recorder.convict_suspects(math.inf)
         status: Status = "interrupted" if interrupted and end < math.inf else "complete"
         self.summarise("failed" if self._failure else status)
@@ -145,8 +146,9 @@ class Supervisor:
         if interrupted:
             wait = min(wait, _INTERRUPTED_DRAIN)
             self._flows_end = self.clock.now()
-            for peer in self.nodes:
-                peer.tell("stop_flows")
+            self.recorder.end_at(self._flows_end)
+            for peer in (self.radio, *self.nodes):
+                peer.tell("end")
         deadline = time.monotonic() + wait
         self._stopping.clear()  # asking again cuts the wait short
         await self._ask_all(self.nodes, "report")

@@ -13,7 +13,9 @@ from emu_daemon.wire.addresses import Address
 
 
 class Network:
-    def __init__(self, scenario: Scenario, pcap: PcapWriter | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, pcap: PcapWriter | None = None, end: float | None = None
+    ) -> None:
         self._pcap = pcap
         self.clock = clock = Timeline()
         self.recorder = Results(scenario, "sim", None)
@@ -23,6 +25,10 @@ class Network:
         self._frame = b""
         self._control: tuple[bytes, Address, int, bytes] | None = None
         self.nodes = [SimNode(scenario, node, clock, self.transmit) for node in scenario.nodes]
+        self.recorder.end_at(scenario.end if end is None else end)
+        self._journals = [self._journal, *(node.journal for node in self.nodes)]
+        for journal in self._journals:
+            journal.follow(scenario.warmup, self.recorder.end)
         self.driver = WorldDriver(
             self.world, clock, self._journal, self._medium.update_links, self._set_power
         )
@@ -33,8 +39,6 @@ class Network:
             node.start()
 
     def run_until(self, time: float) -> None:
-        if self.clock.now() < (warmup := self.recorder.scenario.warmup) < time:
-            self.run_until(warmup)
         self.clock.run_until(time)
         self._gather()
 
@@ -69,7 +73,6 @@ class Network:
         self.nodes[node].set_power(on)
 
     def _gather(self) -> None:
-        for journal in (self._journal, *(node.journal for node in self.nodes)):
-            self.recorder.absorb(journal.take())
+        self.recorder.absorb(*(journal.take() for journal in self._journals))
         if self._pcap is not None:
             self._pcap.flush()

@@ -35,7 +35,7 @@ def simulate(scenario: Scenario) -> Summary:
     """Without a run folder."""
     end = end_of(scenario)
     with blaming(scenario.plugin_files):
-        network = Network(scenario)
+        network = Network(scenario, end=end)
         for _ in _steps(network, end, scenario.drain):
             network.recorder.discard_log()
         network.shut_down()
@@ -56,7 +56,7 @@ def run_sim(
         _stop_requests() as stops,
         closing(RunFolder(scenario, out, pcap=pcap)) as folder,
     ):
-        network = Network(scenario, folder.pcap)
+        network = Network(scenario, folder.pcap, end)
         recorder, now = network.recorder, 0.0
         status: Status = "complete"
         for number, now in enumerate(_steps(network, end, scenario.drain)):

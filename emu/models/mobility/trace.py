@@ -5,15 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from emu.errors import error_at
+from emu.errors import error_at, listed
 from emu.models.mobility.base import Mobility, Placement
 from emu.models.mobility.bonnmotion import read_bonnmotion
 from emu.models.mobility.ns2 import read_ns2
 from emu.models.mobility.path import Still, Trajectory, Waypoint, WaypointPath
 from emu.spec.inputs.files import InputFile
 from emu.spec.inputs.values import Fields
-
-_MOST_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -55,8 +53,7 @@ class Trace(Mobility):
         if (highest := max(self._tracks)) >= node_count:
             yield f"the file goes up to node {highest}; to use all, set nodes: {highest + 1}"
         if unplaced:
-            listed = ", ".join(unplaced[:_MOST_LISTED]) + ", ..." * (len(unplaced) > _MOST_LISTED)
-            yield f"not in the file, and so placed at random: {listed}"
+            yield f"not in the file, and so placed at random: {listed(unplaced)}"
 
     def trajectory(self, placement: Placement) -> Trajectory:
         track = self._tracks.get(placement.index)

@@ -1,6 +1,7 @@
 """The `link` model in user space. It follows netem's arithmetic, so both carriers agree."""
 
-from dataclasses import dataclass
+from collections import deque
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from emu.addressing import index_of
@@ -55,8 +56,7 @@ class LinkRadio(Radio):
 class _Link:
     receiver: int
     shape: Shape
-    held: int = 0
-    busy_until: float = 0.0
+    arrivals: deque[float] = field(default_factory=deque)  # of the frames that its rate holds up
 
 
 class LinkMedium:
@@ -88,18 +88,17 @@ class LinkMedium:
         shape = link.shape
         if shape.loss and self._random.random() < shape.loss:
             return RadioDrop.LINK_LOSS
-        if link.held and link.held >= shape.capacity:
+        now, arrivals, capacity = self._clock.now(), link.arrivals, shape.capacity
+        while arrivals and arrivals[0] <= now + shape.least_delay:
+            arrivals.popleft()
+        if capacity is not None and len(arrivals) >= capacity:
             return RadioDrop.QUEUE_FULL
         delay = shape.delay
         if shape.jitter:
             delay = max(0.0, delay + self._random.uniform(-shape.jitter, shape.jitter))
-        arrival = self._clock.now() + delay
+        arrival = now + delay
         if shape.rate is not None:
-            arrival = link.busy_until = max(arrival, link.busy_until) + 8 * len(frame) / shape.rate
-        link.held += 1
-        self._clock.call_at(arrival, self._arrive, link, frame)
+            arrival = max(arrival, arrivals[-1] if arrivals else 0.0) + 8 * len(frame) / shape.rate
+            arrivals.append(arrival)
+        self._clock.call_at(arrival, self._antennas.deliver, link.receiver, frame)
         return None
-
-    def _arrive(self, link: _Link, frame: bytes) -> None:
-        link.held -= 1
-        self._antennas.deliver(link.receiver, frame)

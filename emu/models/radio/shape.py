@@ -8,8 +8,7 @@ from emu.spec.types import BitRate, Delay, Jitter, Pair
 from emu_daemon.options import Amount, Share
 
 WAITING_FRAMES = 50
-_TYPICAL_FRAME_BITS = 576 * 8
-_UNLIMITED_FRAMES = 100_000
+_SMALLEST_FRAME_BITS = 42 * 8  # ARP, or an empty datagram
 
 
 @dataclass(frozen=True)
@@ -23,13 +22,17 @@ class Shape:
     queue: int | None = None
 
     @property
-    def capacity(self) -> int:
-        """The most frames that the link holds. As in netem, those in flight count too."""
-        if self.queue is not None:
-            return self.queue
+    def least_delay(self) -> float:
+        return max(0.0, self.delay - self.jitter)
+
+    @property
+    def capacity(self) -> int | None:
+        """The most frames that wait for the `rate`, or are being sent. netem cannot tell them from
+        those that jitter holds back, so there is room for these too."""
         if self.rate is None:
-            return _UNLIMITED_FRAMES
-        return WAITING_FRAMES + math.ceil(self.rate * self.delay / _TYPICAL_FRAME_BITS)
+            return None
+        jittering = math.ceil(2 * self.jitter * self.rate / _SMALLEST_FRAME_BITS)
+        return (self.queue or WAITING_FRAMES) + jittering
 
     def towards(self, other: "Shape", part: float) -> "Shape":
         def mix(first: float, second: float) -> float:

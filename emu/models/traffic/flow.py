@@ -55,3 +55,14 @@ class Flow(ABC):
         end = min(end, self.stop) - _ROUNDING
         times = (self.start + offset for offset in self.offsets(random))
         return itertools.takewhile(lambda time: time < end, itertools.islice(times, self.count))
+
+    def end(self, latest: float, random: Random) -> float:
+        """With a count, when it would have sent one packet more."""
+        latest = min(latest, self.stop)
+        if self.count is None:
+            return latest
+        if latest == math.inf:
+            return self.start + self.count / self.rate
+        times = (self.start + offset for offset in self.offsets(random))
+        in_time = itertools.takewhile(lambda time: time < latest, times)
+        return next(itertools.islice(in_time, self.count, None), latest)

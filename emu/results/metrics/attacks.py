@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from emu.results.journal import Event
-from emu.results.metrics.base import Metric, Series, Summary, Title
+from emu.results.metrics.base import Metric, Series, Summary, Title, ratio
 from emu.results.recorder import Recorder
 
 
@@ -22,8 +22,17 @@ class Attacks(Metric):
         self._running[event["node"], event["type"]] += 1 if event["event"] == "attack_start" else -1
 
     def figures(self, elapsed: float) -> Summary:
-        attackers = [node.name for node in self.run.scenario.nodes if node.attacks]
-        return {"attackers": attackers, "detection": self.run.detection.score()}
+        names, (attackers, detected, wronged, _) = self.run.names, self.run.scoring.score()
+        delays = [time - attackers[node] for node, time in detected.items()]
+        detection = {
+            "accused": [names[node] for node in sorted({*detected, *wronged})],
+            "true_positives": len(detected),
+            "false_positives": len(wronged),
+            "false_negatives": len(attackers) - len(detected),
+            "first_detection_s": min(detected.values(), default=None),
+            "mean_time_to_detect_s": ratio(sum(delays), len(delays)),
+        }
+        return {"attackers": [names[node] for node in attackers], "detection": detection}
 
     def series(self, summary: Summary) -> Iterator[Series]:
         run, nodes, names = self.run, self.run.scenario.nodes, self.run.names
@@ -38,11 +47,10 @@ class Attacks(Metric):
             for kind in sorted({plan.type for plan in node.attacks})
         )
         yield Series("gauge", "attack_active", "1 while the attack runs.", ["node", "type"], active)
-        score = run.detection
-        made = (((names[node], by), n) for (node, by), n in dict(score.accusations).items())
+        _, detected, wronged, accusations = run.scoring.score()
+        made = (((names[node], by), n) for (node, by), n in accusations.items())
         text = "Honest nodes that accused this one."
         yield Series("counter", "accusations", text, ["node", "defence"], made)
-        detected, wronged = dict(score.detected), set(score.wronged)
         text = "1 once an honest node accuses it."
         yield self.each_node("node_accused", text, wronged.union(detected).__contains__)
         verdicts = [(("true_positive",), len(detected)), (("false_positive",), len(wronged))]

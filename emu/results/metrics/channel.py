@@ -23,7 +23,7 @@ class Channel(Metric):
         frames, collisions, retries, queue_drops, airtime, busy = (
             run.measured_totals(key) for key, *_ in _COUNTERS
         )
-        node_seconds = len(run.names) * (max(elapsed, run.radio_time) - run.scenario.warmup)
+        node_seconds = len(run.names) * (elapsed - run.scenario.warmup)
         channel = {
             "busy": ratio(min(busy.total() / 1e6, node_seconds), node_seconds),
             "airtime_s": {kind: airtime[kind] / 1e6 for kind in _FRAME_KINDS},

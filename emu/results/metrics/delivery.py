@@ -20,16 +20,20 @@ class Delivery(Metric):
 
     def __init__(self, run: Recorder) -> None:
         super().__init__(run)
-        flows = run.scenario.flows
-        self._start = max(
-            min((flow.start for flow in flows), default=math.inf), run.scenario.warmup
-        )
-        self._stop = min(run.scenario.end, max((flow.stop for flow in flows), default=0))
+        scenario = run.scenario
+        periods = [
+            (flow.start, stop)
+            for number, flow in enumerate(scenario.flows)
+            if (stop := flow.end(scenario.end, scenario.random("flow", number)))
+            > max(flow.start, scenario.warmup)
+        ]
+        self._start = max(min((start for start, _ in periods), default=math.inf), scenario.warmup)
+        self._stop = max((stop for _, stop in periods), default=0.0)
         self._timely_bytes = 0
         run.subscribe("received", self._note_arrival)
 
     def _note_arrival(self, event: Event) -> None:
-        if event["t"] <= self._stop and self.run.is_measured(event):
+        if event["t"] <= min(self._stop, self.run.end) and self.run.is_measured(event):
             self._timely_bytes += self.run.scenario.flows[event["flow"]].size
 
     def figures(self, elapsed: float) -> Summary:

@@ -23,7 +23,7 @@ class Discoveries(Metric):
     def _note(self, event: Event) -> None:
         self.run.counts["discoveries"][event["node"], event["outcome"]] += 1
         began = event["t"] - event["seconds"]
-        if event["repair"] or began < self.run.scenario.warmup - _ROUNDING:
+        if event["repair"] or not self.run.scenario.warmup - _ROUNDING <= began <= self.run.end:
             return
         if event["outcome"] == "found":
             self._seconds.append(event["seconds"])

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from emu.errors import listed
 from emu.models.radio.base import RadioDrop
 from emu.results.ledger import UNACCOUNTED
 from emu.results.metrics.base import Metric, Series, Summary
@@ -39,7 +40,6 @@ class Losses(Metric):
                 continue
             places = {node: n[cause] for node, n in summary["drops_by_node"].items() if cause in n}
             nodes = sorted(places, key=lambda node: -places[node])
-            more = f" and {len(nodes) - _MOST_NODES} more" * (len(nodes) > _MOST_NODES)
-            where = f" (at {', '.join(nodes[:_MOST_NODES])}{more})" * bool(nodes)
+            where = f" (at {listed(nodes, _MOST_NODES)})" * bool(nodes)
             yield heading, f"{count} {cause}{where}"
             heading = ""

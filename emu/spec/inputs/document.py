@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import yaml
 
-from emu.errors import InputError, error_at, quoted
+from emu.errors import InputError, error_at, located, quoted
 from emu.spec.inputs.text import read_bytes, text_in
 from emu.spec.inputs.values import OVERRIDE_SOURCE, Value, Widened, canonical_key
 
@@ -20,6 +20,10 @@ _TAG = "tag:yaml.org,2002:"
 
 # `KEY=VALUE`, or a dotted key and its value.
 Override: TypeAlias = str | tuple[str, yaml.Node]
+
+
+class NoSuchPlaceError(InputError):
+    """An override names an entry that a list does not have."""
 
 
 def read_document(path: Path, overrides: Iterable[Override] = ()) -> Value:
@@ -109,7 +113,7 @@ def _with_value(node: yaml.Node | None, parts: list[str], value: yaml.Node) -> y
         items = list(node.value)
         if head not in map(str, range(len(items))):
             problem = f"{quoted(head)} is no place in a list of {len(items)}; count from 0"
-            raise error_at(mark.name, None, problem)
+            raise NoSuchPlaceError(located(mark.name, None, problem))
         items[int(head)] = _with_value(items[int(head)], rest, value)
         return yaml.SequenceNode(node.tag, items, node.start_mark, node.end_mark)
     word = node.word if isinstance(node, Widened) else None

@@ -5,10 +5,11 @@ A span is `[start, stop, *what]`, and its stop is None if the log never gives on
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from emu.results.journal import Event
+from emu.results.scoring import Accusation, Scoring
 from emu.views.report.layout import laid_out
 from emu.views.report.setting import Setting
 
@@ -17,7 +18,7 @@ _SHORTEST_JUMP = 100.0  # metres
 _JUMP_FACTOR = 3  # times the move before
 
 
-def replay_of(events: Sequence[Event], setting: Setting) -> dict[str, Any]:
+def replay_of(events: Sequence[Event], setting: Setting, scoring: Scoring) -> dict[str, Any]:
     def of(*kinds: str) -> list[Event]:
         return [event for event in events if event["event"] in kinds]
 
@@ -34,7 +35,7 @@ def replay_of(events: Sequence[Event], setting: Setting) -> dict[str, Any]:
         "down": _spans((e["t"], e["event"] != "node_up", (e["node"],)) for e in power),
         "attacks": _attacks(of("attack_start", "attack_stop")),
         "hops": _hops(of("hop"), setting),
-        "accusations": _accusations(of("accusation"), setting),
+        "accusations": list(_accusations(of("accusation"), setting, scoring)),
     }
 
 
@@ -99,13 +100,13 @@ def _hops(events: Iterable[Event], setting: Setting) -> list[list[Any]]:
     return spans
 
 
-def _accusations(events: Iterable[Event], setting: Setting) -> list[dict[str, Any]]:
-    """Those that `Detection` scores: by honest nodes, about real ones."""
-    starts = setting.attack_starts
-    return [
-        {key: event[key] for key in ("t", "node", "defence", "reason")}
-        | {"accused": accused, "right": event["t"] >= starts.get(accused, math.inf)}
-        for event in events
-        if event["node"] not in starts
-        and (accused := setting.index.get(event["accused"])) is not None
-    ]
+def _accusations(
+    events: Iterable[Event], setting: Setting, scoring: Scoring
+) -> Iterator[dict[str, Any]]:
+    """Those that count."""
+    for event in events:
+        accused = setting.index.get(event["accused"], -1)
+        right = scoring.is_right(Accusation(event["t"], event["node"], accused, event["defence"]))
+        if right is not None:
+            shown = {key: event[key] for key in ("t", "node", "defence", "reason")}
+            yield shown | {"accused": accused, "right": right}

@@ -1,10 +1,13 @@
 """Everything that the page shows of one run folder."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from emu.errors import error_at
 from emu.results.folder import EVENTS, SCENARIO, SUMMARY
+from emu.results.metrics import titles
+from emu.results.scoring import Scoring
 from emu.results.summary import FORMAT
 from emu.views.report.files import RESTORE
 from emu.views.report.log import Log
@@ -42,7 +45,8 @@ _SHORTEST_RUN = 0.1  # seconds; the time axis needs a length
 
 
 def read_run(folder: Path) -> dict[str, Any]:
-    summary = document_of(folder / SUMMARY, json_in(folder / SUMMARY), _SUMMARY, FORMAT)
+    stored = json_in(folder / SUMMARY)
+    summary = document_of(folder / SUMMARY, stored, _SUMMARY, FORMAT)
     setting = read_setting(folder / SCENARIO)
     if len(summary["flows"]) != len(setting.flows):
         raise error_at(folder / SUMMARY, None, f"its flows are not those of {SCENARIO}; {RESTORE}")
@@ -56,15 +60,30 @@ def read_run(folder: Path) -> dict[str, Any]:
         if summary["status"] == "running":  # its summary is older than its log
             end = max(end, event["t"])
     events.sort(key=lambda event: event["t"])
+    scoring = Scoring(len(setting.index))
+    scoring.end = end
+    for event in events:
+        if event["event"] == "attack_start":
+            scoring.note_attack(event["node"], event["t"])
     return {
         "summary": summary,
+        "figures": list(_titled_figures(stored)),
         "facts": setting.facts,
         "names": list(setting.index),
-        "attackers": sorted(setting.attack_starts),
+        "attackers": list(scoring.attackers()),
         "flows": setting.flows,
         "end": end,
         "log_cut_short": log.is_cut_short,
         "packets": packets.packed(),
         "series": series_of(packets, [e for e in events if e["event"] == "control"], end),
-        "replay": replay_of(events, setting),
+        "replay": replay_of(events, setting, scoring),
     }
+
+
+def _titled_figures(summary: dict[str, Any]) -> Iterator[tuple[str, str, float]]:
+    for key, title in titles().items():
+        value: Any = summary
+        for part in key.split("."):
+            value = value.get(part) if isinstance(value, dict) else None
+        if type(value) in (int, float) and abs(value) < 2**53:
+            yield title.text, title.unit, value

@@ -22,7 +22,7 @@ _SCENARIO = {
     "nodes": Each({"routing": Maybe(_ROUTING)}),
     "links": Maybe([{"between": (str, str)}]),
     "traffic": [{"from": str, "to": str, "rate": float, "size": int}],
-    "attacks": [{"type": str, "nodes": [str], "start": float}],
+    "attacks": [{"type": str}],
 }
 _LONGEST_VALUE = 80
 
@@ -32,7 +32,6 @@ class Setting:
     index: dict[str, int]  # of each node, by name
     links: list[tuple[int, int]] | None  # an explicit graph
     flows: list[dict[str, Any]]
-    attack_starts: dict[int, float]  # by node
     facts: dict[str, Any]
 
 
@@ -46,16 +45,11 @@ def read_setting(path: Path) -> Setting:
             raise error_at(path, None, f"{quoted(name)} is not among its nodes; {RESTORE}")
         return index[name]
 
-    starts: dict[int, float] = {}
-    for attack in sorted(scenario["attacks"], key=lambda attack: attack["start"]):
-        for name in attack["nodes"]:
-            starts.setdefault(node(name), attack["start"])
     links = scenario["links"]
     return Setting(
         index=index,
         links=links and [(node(link["between"][0]), node(link["between"][1])) for link in links],
         flows=[f | {"from": node(f["from"]), "to": node(f["to"])} for f in scenario["traffic"]],
-        attack_starts=starts,
         facts=_facts(scenario) | {"options": _options(document)},
     )
 

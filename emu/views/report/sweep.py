@@ -22,7 +22,7 @@ _SHAPE = {
     **dict.fromkeys(("seeds", "runs", "failed", "pending"), int),
     "figures": [{"file": str, "title": str}],
 }
-_INTERVAL = ".ci95"
+_INTERVAL, _DEFINED = ".ci95", ".n"
 _PNG_MAGIC = b"\x89PNG\r\n\x1a\n"
 _REDO = "run the sweep again"
 
@@ -70,7 +70,7 @@ def _rows(path: Path, needed: Iterable[str]) -> Iterator[tuple[int, dict[str, st
 def _means(path: Path, keys: list[str]) -> Iterator[dict[str, Any]]:
     def number(line: int, row: dict[str, str], column: str) -> float | None:
         try:
-            value = float(row[column] or math.nan)
+            value = float(row.get(column) or math.nan)
         except ValueError:
             problem = f"{quoted(column)} should be a number, not {quoted(row[column])}; {_REDO}"
             raise error_at(path, line, problem) from None
@@ -81,7 +81,7 @@ def _means(path: Path, keys: list[str]) -> Iterator[dict[str, Any]]:
             "keys": [row[key] for key in keys],
             "runs": number(line, row, "runs"),
             "metrics": {
-                metric: [number(line, row, metric), number(line, row, metric + _INTERVAL)]
+                metric: [number(line, row, metric + end) for end in ("", _INTERVAL, _DEFINED)]
                 for metric in row
                 if metric + _INTERVAL in row
             },

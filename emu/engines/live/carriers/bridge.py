@@ -118,7 +118,7 @@ class KernelCarrier(Carrier):
         packet = ethernet.packet_in(frame)
         if shape is None or packet is None or not (probe := probe_in_packet(packet)):
             return
-        can_fill = shape.rate is not None or shape.queue is not None
+        can_fill = shape.rate is not None
         if shape.loss and can_fill:
             cause = RadioDrop.LINK_LOSS_OR_QUEUE
         elif shape.loss or can_fill:

@@ -1,7 +1,9 @@
 """Sends and receives a node's flows over real UDP sockets."""
 
 import asyncio
+import heapq
 import socket
+from collections.abc import Iterator
 
 import asyncio_dgram
 
@@ -21,27 +23,32 @@ class LiveFlows:
         self._application = application
         self._clock = clock
         self._sink = sockets.udp_listener(FLOW_PORT) if application.incoming else None
-        self._senders: list[asyncio.Task[None]] = []
+        self._sender: asyncio.Task[None] | None = None
 
     def start(self, tasks: asyncio.TaskGroup) -> None:
         if self._sink is not None:
             asyncio.get_running_loop().add_reader(self._sink, self._receive, self._sink)
-        self._senders = [tasks.create_task(self._send(flow)) for flow in self._application.outgoing]
+        if self._application.outgoing:
+            self._sender = tasks.create_task(self._send())
 
     def stop_sending(self) -> None:
-        for sender in self._senders:
-            sender.cancel()
+        if self._sender is not None:
+            self._sender.cancel()
 
     def overflows(self) -> int:
         return 0 if self._sink is None else sockets.overflows(self._sink)
 
-    async def _send(self, flow: int) -> None:
-        destination = dotted(address_of(self._scenario.flows[flow].destination)), FLOW_PORT
-        # Not connected, so that an ICMP error for one packet does not fail a later one.
+    def _departures(self, flow: int) -> Iterator[tuple[float, int, int]]:
+        return ((time, flow, packet) for packet, time in enumerate(self._scenario.send_times(flow)))
+
+    async def _send(self) -> None:
+        # One for all flows. It is not connected, so an ICMP error fails no later packet.
         stream = await asyncio_dgram.bind(("0.0.0.0", 0))
-        for packet, time in enumerate(self._scenario.send_times(flow)):
+        sockets.enlarge_buffers(stream.socket, 2**21)
+        for time, flow, packet in heapq.merge(*map(self._departures, self._application.outgoing)):
             await self._clock.sleep_until(time)
             if payload := self._application.offer(flow, packet):
+                destination = dotted(address_of(self._scenario.flows[flow].destination)), FLOW_PORT
                 try:
                     await stream.send(payload, destination)
                     _ = stream.exception

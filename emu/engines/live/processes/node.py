@@ -14,7 +14,7 @@ from emu.engines.live.processes.channel import REPORT_INTERVAL, Channel
 from emu.engines.live.processes.flows import LiveFlows
 from emu.models.traffic.application import Application
 from emu.results import lag
-from emu.results.journal import ReportJournal
+from emu.results.journal import Phase, ReportJournal
 from emu.results.routes import describe
 from emu.spec.inputs.files import blaming
 from emu.spec.nodes import Node
@@ -63,14 +63,13 @@ class _NodeProcess:
         self._stack: LinuxStack | None = None
         self._daemon: Daemon | None = None
         self._routes_reported: Counter[str] = Counter()
-        self._started, self._warmup = False, scenario.warmup
+        self._started, self._scenario = False, scenario
         # Nodes take turns, or their reports would hold up each other's timers.
         self._interval = min(max(REPORT_INTERVAL, len(scenario.nodes) / _REPORTS_PER_SECOND), 2)
         self._phase = self._interval * node.index / len(scenario.nodes)
         self._interfaces = wiring.InterfaceCounters()
         if node.routing is not None:
-            urgent = node.routing.acts_on_copies or any(a.kind.acts_on_copies for a in node.attacks)
-            self._stack = LinuxStack(node.address, clock, journal, copies_can_wait=not urgent)
+            self._stack = LinuxStack(node.address, clock, journal)
             random = scenario.random("daemon", node.index)
             host = Host(
                 node.address, clock, self._stack, journal, random, scenario.keys.get(node.address)
@@ -94,6 +93,7 @@ class _NodeProcess:
     def _die(self, _: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
         """asyncio would carry on after a fault, and the results would not show it."""
         try:
+            self._report()
             with self._channel.reporting_failure(), blaming(self._plugin_files):
                 raise context.get("exception") or RuntimeError(context["message"])
         finally:
@@ -109,7 +109,8 @@ class _NodeProcess:
                 self._set_power(on)
             case ("start", epoch):
                 self._start(epoch)
-            case ("stop_flows",):
+            case ("end",):
+                self._journal.enter(Phase.AFTER_END)
                 self._flows.stop_sending()
             case ("ask", number, question):
                 answer = self._answer(question)
@@ -126,12 +127,11 @@ class _NodeProcess:
     def _start(self, epoch: float) -> None:
         wiring.wait_until_running(RADIO)
         self._clock.epoch, self._started = epoch, True
+        self._journal.follow(self._scenario.warmup, self._scenario.end)
         if self._stack is not None and self._daemon is not None:
             self._stack.attach(self._daemon)
         self._set_power(self._application.powered)
         self._flows.start(self._tasks)
-        if self._warmup:  # so that no report spans its end
-            self._clock.call_at(self._warmup, self._report)
 
     def _set_power(self, on: bool) -> None:
         self._application.powered = on

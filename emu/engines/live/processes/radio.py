@@ -13,6 +13,7 @@ from emu.engines.live.processes.channel import REPORT_INTERVAL, Channel
 from emu.models.radio.driver import WorldDriver
 from emu.models.radio.world import LinkChanges
 from emu.results import lag
+from emu.results.journal import Phase
 from emu.spec.scenario import Scenario
 
 CARRIERS: dict[str, type[Carrier]] = {"kernel": KernelCarrier, "relay": RelayCarrier}
@@ -38,6 +39,7 @@ class _RadioProcess:
         self._driver = WorldDriver(
             carrier.world, carrier.timeline, carrier.journal, self._on_links, carrier.set_power
         )
+        carrier.journal.follow(scenario.warmup, scenario.end)
         self._driver.start(scenario.events)
         carrier.timeline.run_until(0.0)
         for node in scenario.nodes:
@@ -64,7 +66,11 @@ class _RadioProcess:
                 self._report()
 
     def _obey(self) -> None:
-        _, number, change = self._channel.receive()
+        order = self._channel.receive()
+        if order == ("end",):
+            self._carrier.journal.enter(Phase.AFTER_END)
+            return
+        _, number, change = order
         if change is not None:
             self._driver.apply(change)
         self._driver.record_positions()

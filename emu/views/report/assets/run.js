@@ -113,6 +113,14 @@ function headline({ summary, attackers }) {
   );
 }
 
+function figuresSection({ figures }) {
+  const rowOf = ([name, unit, value]) => [
+    name,
+    unit === "%" ? percent(value) : `${Number.isInteger(value) ? whole(value) : rounded(value)} ${unit}`,
+  ];
+  return section("all-figures", "Figures", null, html("div.card", longTable(["Figure", "#Value"], figures, rowOf, 40)));
+}
+
 function runBody(run) {
   const flows = flowsOf(run);
   const replay = new Replay(run, flows),
@@ -125,6 +133,7 @@ function runBody(run) {
     lossesSection(run, lookup),
     flowsSection(run, flows, replay, lookup),
     lookup.element,
+    figuresSection(run),
     html("footer", `Run folder ${run.label}, recorded by emu ${run.summary.version}.`),
   ];
 }

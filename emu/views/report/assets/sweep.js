@@ -17,7 +17,7 @@ const keyHeadings = (sweep) => sweep.keys.map((key) => ` ${key}`);
 
 function meansSection(sweep) {
   if (!sweep.means.length) return section("means", "Means", "No run has finished.");
-  const meanOf = (row, metric) => row.metrics[metric] ?? [null, null];
+  const meanOf = (row, metric) => row.metrics[metric] ?? [null, null, null];
   const metrics = SWEEP_METRICS.filter(([metric]) =>
     sweep.means.some((row) => meanOf(row, metric)[0] !== null),
   );
@@ -25,11 +25,12 @@ function meansSection(sweep) {
     ...row.keys,
     whole(row.runs),
     ...metrics.map(([metric, , format]) => {
-      const [mean, interval] = meanOf(row, metric);
+      const [mean, interval, runs] = meanOf(row, metric);
       return html(
         "span.mean",
         html("b", format(mean)),
         interval !== null && html("small", ` ± ${format(interval)}`),
+        runs > 0 && runs < row.runs && html("small", ` (n=${runs})`),
       );
     }),
   ];
@@ -37,7 +38,8 @@ function meansSection(sweep) {
   return section(
     "means",
     "Means",
-    "Each mean is over the seeds, ± half its 95% confidence interval. means.csv has every metric.",
+    "Each mean is over the seeds, ± half its 95% confidence interval. With n, the figure was " +
+      "defined in only that many runs. means.csv has every metric.",
     html("div.card", longTable(headings, sweep.means, rowOf, 60)),
   );
 }

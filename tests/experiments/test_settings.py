@@ -1,0 +1,104 @@
+"""A sweep runs the scenarios that were asked for, or says why not."""
+
+import pytest
+import yaml
+
+from emu.errors import InputError
+from emu.experiments.plan import read_plan
+from emu.experiments.sweep import prepare
+from tests.support import TOPOLOGIES, as_yaml
+
+PROTOCOLS = {"one": {"routing": {"protocol": "aodv"}}, "many": {"routing": "aomdv"}}
+FLOOD = [{"type": "flood", "count": 1}]
+
+
+@pytest.fixture
+def planned(write):
+    """The topology of each run by its labels, and the warnings."""
+
+    def plan(sweep, **command_line):
+        file = write(as_yaml({"topology": {"nodes": 3, "duration": 1}} | sweep), "sweep.yaml")
+        warnings = []
+        runs, jobs, _ = prepare(read_plan(file, **command_line), "sim", warnings.append)
+        found = {" ".join(r.point.values()): yaml.safe_load(jobs[r.key].scenario) for r in runs}
+        return found, warnings
+
+    return plan
+
+
+def routings(runs, *keys):
+    return {label: tuple(run["routing"][key] for key in keys) for label, run in runs.items()}
+
+
+@pytest.mark.parametrize(
+    ("sweep", "command_line"),
+    [
+        ({}, {"overrides": ["routing.ttl_start=4"]}),
+        ({"set": {"routing.ttl_start": 4}}, {}),
+        ({"set": {"routing.ttl_start": 3}}, {"overrides": ["routing.ttl_start=4"]}),
+    ],
+)
+def test_a_variant_that_sets_a_section_keeps_a_key_set_in_it(planned, sweep, command_line):
+    runs, warnings = planned({"variants": PROTOCOLS} | sweep, **command_line)
+    assert routings(runs, "protocol", "ttl_start") == {"one": ("aodv", 4), "many": ("aomdv", 4)}
+    assert warnings == []
+
+
+def test_the_matrix_takes_a_preset_and_refuses_a_misspelt_key():
+    def prepared(setting):
+        file = TOPOLOGIES / "sweeps" / "matrix.yaml"
+        plan = read_plan(file, overrides=[setting], seeds=1, only=["attack=none"])
+        return prepare(plan, "sim", pytest.fail)[1].values()
+
+    assert all("net_diameter: 30" in job.scenario for job in prepared("routing.preset=ns2"))
+    with pytest.raises(InputError, match=r"--set routing.presett.*did you mean 'preset'"):
+        prepared("routing.presett=ns2")
+
+
+@pytest.mark.parametrize(
+    ("sweep", "command_line"),
+    [
+        ({"vary": {"routing.ttl_start": [2, 4], "kind": {"many": PROTOCOLS["many"]}}}, {}),
+        ({"vary": {"routing.ttl_start": [2, 4]}}, {"overrides": ["routing={protocol: aomdv}"]}),
+        ({}, {"vary": ["routing.ttl_start=2,4"], "overrides": ["routing={protocol: aomdv}"]}),
+        ({}, {"vary": ["routing.ttl_start=2,4", "routing=aomdv"]}),
+    ],
+)
+def test_an_axis_is_not_wiped_out(planned, sweep, command_line):
+    found = routings(planned(sweep, **command_line)[0], "protocol", "ttl_start")
+    assert [*found.values()] == [("aomdv", 2), ("aomdv", 4)]
+
+
+def test_setting_a_key_that_is_varied_leaves_one_true_label(planned):
+    sweep = {"vary": {"routing.ttl_start": [2, 4]}, "only": [{"routing.ttl_start": 2}]}
+    runs, _ = planned(sweep, overrides=["routing.ttl_start=7"])
+    assert routings(runs, "ttl_start") == {"7": (7,)}
+
+
+def test_the_command_line_wins_over_variants_and_says_so(planned):
+    runs, warnings = planned({"variants": PROTOCOLS}, overrides=["routing.protocol=aodv"])
+    assert routings(runs, "protocol") == {"one": ("aodv",), "many": ("aodv",)}
+    assert warnings == [
+        "variant makes no difference: all its values give the same topology",
+        "--set routing.protocol overrides what the values of variant set",
+    ]
+
+
+def test_a_setting_reaches_the_variants_that_have_its_entry(planned):
+    sweep = {"variants": {"calm": {"attacks": []}, "attacked": {"attacks": FLOOD}}}
+    runs, _ = planned(sweep, overrides=["attacks.0.rate=3"])
+    assert [[a["rate"] for a in run["attacks"]] for run in runs.values()] == [[], [3]]
+    with pytest.raises(InputError, match="no place in a list"):
+        planned(sweep, overrides=["attacks.1.rate=3"])
+
+
+def test_narrowing_a_sweep_changes_none_of_its_runs(planned):
+    sweep = {
+        "set": {"routing.ttl_start": 4},
+        "variants": {"kept": {}, "reset": {"routing": "aodv"}},
+    }
+    whole = planned(sweep)[0]
+    assert routings(whole, "ttl_start") == {"kept": (4,), "reset": (1,)}
+    assert planned(sweep, only=["variant=reset"])[0] == {"reset": whole["reset"]}
+    quick = sweep | {"quick": {"variants": ["reset"]}}
+    assert planned(quick, quick=True)[0] == {"reset": whole["reset"]}

@@ -1,0 +1,2 @@
+def position(node, time, pace):
+    return 600 + pace * time, 0
