@@ -16,7 +16,7 @@ _IFF_UP = 1
 _NEW_LINK, _GET_LINK = 16, 18
 _LINK = struct.Struct("4xiII")  # index, flags, and which of them to change
 _NAME, _QUEUE_LENGTH, _LINK_INFO, _ALIAS, _KIND = 3, 13, 18, 20, 1
-_TUNSETIFF = 0x400454CA
+_TUNSETIFF, _TUNSETPERSIST = 0x400454CA, 0x400454CB
 _IFF_TUN_NO_PI = 0x1001
 
 
@@ -42,10 +42,16 @@ def require_lab_namespace() -> None:
 
 
 def open_tun() -> int:
-    """Create the TUN device and bring it up. It lasts as long as the descriptor."""
+    """Create the TUN device and bring it up. It lasts as long as the namespace."""
     descriptor = os.open("/dev/net/tun", os.O_RDWR | os.O_NONBLOCK)
     fcntl.ioctl(descriptor, _TUNSETIFF, struct.pack("16sH22x", TUN.encode(), _IFF_TUN_NO_PI))
-    body = _LINK.pack(socket.if_nametoindex(TUN), _IFF_UP, _IFF_UP)
-    body += netlink.attribute(_QUEUE_LENGTH, struct.pack("I", 4096))
-    netlink.perform([netlink.message(_NEW_LINK, netlink.REQUEST | netlink.ACK, body)])
+    # The kernel removes a namespace's devices in one go, but takes long over each closed one.
+    fcntl.ioctl(descriptor, _TUNSETPERSIST, 1)
+    queue = netlink.attribute(_QUEUE_LENGTH, struct.pack("I", 4096))
+    netlink.perform([request_to_raise(socket.if_nametoindex(TUN), queue)])
     return descriptor
+
+
+def request_to_raise(interface: int, attributes: bytes = b"") -> bytes:
+    body = _LINK.pack(interface, _IFF_UP, _IFF_UP) + attributes
+    return netlink.message(_NEW_LINK, netlink.REQUEST | netlink.ACK, body)

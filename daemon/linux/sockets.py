@@ -3,7 +3,6 @@
 import socket
 import struct
 import sys
-from asyncio.trsock import TransportSocket
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -18,7 +17,7 @@ LARGEST_PACKET = 65_535
 BATCH = 64  # reads in a row, before timers get their turn
 
 
-def enlarge_buffers(sock: socket.socket | TransportSocket, size: int) -> None:
+def enlarge_buffers(sock: socket.socket, size: int) -> None:
     """Past the host's limits, where root may do that, so that no sysctl need change."""
     pairs = (_SO_RCVBUFFORCE, socket.SO_RCVBUF), (_SO_SNDBUFFORCE, socket.SO_SNDBUF)
     for forced, ordinary in pairs:
@@ -34,7 +33,7 @@ def overflows(sock: socket.socket) -> int:
     return int(_MEMINFO_DROPS.unpack(info)[0])
 
 
-def udp_listener(port: int) -> socket.socket:
+def udp_socket(port: int) -> socket.socket:
     sock = socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
     sock.setsockopt(socket.IPPROTO_IP, _IP_RECVTTL, 1)
     enlarge_buffers(sock, 2**21)

@@ -1,16 +1,15 @@
-"""Linux as a daemon's `Stack`, and the asyncio readers that feed the daemon."""
+"""Linux as a daemon's `Stack`, and the readers that feed the daemon."""
 
-import asyncio
 import os
 import socket
+from collections.abc import Callable
 from contextlib import suppress
 
 from emu_daemon.host import Clock, Drop, Journal
 from emu_daemon.linux import sockets
-from emu_daemon.linux.control import ControlPort
+from emu_daemon.linux.antenna import Antenna
 from emu_daemon.linux.interfaces import open_tun, require_lab_namespace
 from emu_daemon.linux.routes import KernelRoutes
-from emu_daemon.linux.tap import DataTap
 from emu_daemon.node import Daemon
 from emu_daemon.wire import ipv4
 from emu_daemon.wire.addresses import Address, dotted, is_unicast
@@ -26,21 +25,26 @@ class LinuxStack:
         self._tun = open_tun()
         self._routes = KernelRoutes()
         self._routes.route_the_rest_to_tun(address)
-        self._tap = DataTap(address, clock, self._on_data)
         self._raw = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_RAW)
-        self._control = ControlPort(address)
-        self.send_frame = self._control.send
-        self.overflows = self._control.overflows
+        self._antenna = Antenna(address, clock)
+        self.send_frame = self._antenna.send
         self.set_route = self._routes.set
         self.delete_route = self._routes.delete
         self.divert_transit = self._routes.divert_transit
 
-    def attach(self, daemon: Daemon) -> None:
+    def attach(self, daemon: Daemon, watch: Callable[[int, Callable[[], None]], None]) -> None:
+        """`watch` has a function called whenever a descriptor can be read."""
         self._daemon = daemon
-        loop = asyncio.get_running_loop()
-        self._control.attach(daemon.receive)
-        loop.add_reader(self._tun, self._read_tun)
-        loop.add_reader(self._tap.socket, self._tap.read)
+        self._antenna.on_message, self._antenna.on_data = daemon.receive, self._on_data
+        watch(self._antenna.socket.fileno(), self._antenna.read)
+        watch(self._tun, self._read_tun)
+
+    def overflows(self) -> int:
+        return sockets.overflows(self._antenna.socket)
+
+    def close(self) -> None:
+        self._antenna.socket.close()
+        os.close(self._tun)
 
     def send_packet(self, packet: bytes) -> None:
         try:

@@ -74,6 +74,8 @@ class ProgressView:
             self._next_line = time.monotonic() + _LINE_INTERVAL
             delivered = f"{summary['received']} of {summary['sent']} packets delivered"
             behind = "" if summary["fidelity"]["ok"] else ", fidelity NOT OK"
+            if summary["fidelity"]["slowed_s"] is not None:
+                clock += f", at {summary['time_scale']:.2f} times real time"
             say(f"{clock}: {delivered}, {summary['control']['total']} control messages{behind}")
 
     def close(self) -> None:

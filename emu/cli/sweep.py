@@ -58,7 +58,7 @@ def run(arguments: Namespace) -> int:
             raise
     print_json(sweep.means) if arguments.json else _show(sweep)
     if late := sum(run.get("fidelity.ok") is False for run in sweep.runs):
-        say(f"warning: {counted(late, 'run')} fell behind real time; raise time_scale")
+        say(f"warning: {counted(late, 'run')} fell behind; use --set time_scale=auto")
     if sweep.failed:
         raise EmuError(
             f"{len(sweep.failed)} of {len(sweep.runs)} runs failed, as results.csv records. "

@@ -7,7 +7,7 @@ from heapq import heappop, heappush
 from typing import Any
 
 
-class _Appointment(list[Any]):
+class Appointment(list[Any]):
     """Time, tie-breaker, callback and arguments: as a list, the heap compares it in C."""
 
     __slots__ = ()
@@ -22,15 +22,15 @@ class Timeline:
 
     def __init__(self) -> None:
         self._now = 0.0
-        self._heap: list[_Appointment] = []
+        self._heap: list[Appointment] = []
         self._order = itertools.count()
 
     def now(self) -> float:
         return self._now
 
-    def call_at(self, when: float, callback: Callable[..., object], *args: Any) -> _Appointment:
+    def call_at(self, when: float, callback: Callable[..., object], *args: Any) -> Appointment:
         now = self._now
-        appointment = _Appointment((when if when > now else now, next(self._order), callback, args))
+        appointment = Appointment((when if when > now else now, next(self._order), callback, args))
         heappush(self._heap, appointment)
         return appointment
 

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from emu.experiments.table import Row
 from emu.spec.inputs.document import overridden
 from emu.spec.inputs.values import Value
 from emu.spec.load import scenario_in
+from emu.spec.scenario import AUTO, Scenario
 
 _MOST_WARNINGS = 5
 
@@ -98,6 +99,8 @@ def prepare(
         for number in range(seed, seed + plan.seeds):
             try:
                 scenario = scenario_in(overridden(document, [f"seed={number}"]), plan.path)
+                if engine == "live" and _leaves_scale_open(document, scenario):
+                    scenario = replace(scenario, time_scale=AUTO)
                 job = Job.of(scenario, engine)
                 jobs[key := job.fingerprint()] = job
                 warnings |= dict.fromkeys(scenario.warnings)
@@ -114,6 +117,10 @@ def prepare(
     # Seed by seed, so that an interrupted sweep has covered the whole grid.
     in_order = (run.key for run in sorted(runs, key=lambda run: run.seed) if run.key in jobs)
     return runs, {key: jobs[key] for key in in_order}, refused
+
+
+def _leaves_scale_open(document: Value, scenario: Scenario) -> bool:
+    return "time_scale" not in document.keys() and scenario.radio.carrier != "kernel"  # noqa: SIM118
 
 
 def _documents(plan: Plan) -> Iterator[tuple[Point, Value]]:

@@ -26,7 +26,7 @@ class Report:
     events: list[Event] = field(default_factory=list)
     counts: dict[Phase, Counts] = field(default_factory=dict)
     lags: dict[str, Counter[int]] = field(default_factory=dict)
-    host_drops: int = 0  # since the start
+    host_drops: int | None = None  # since the start
     time: float = 0.0
 
 

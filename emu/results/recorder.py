@@ -39,6 +39,8 @@ class Recorder:
         self.lags: dict[str, Counter[int]] = defaultdict(Counter)
         self.scoring = Scoring(len(self.names))
         self.end_at(scenario.end)
+        self.time_scale = scenario.least_time_scale  # as it turns out
+        self.silent: set[int] = set()  # too far behind to report at the end
         self.host_drops: dict[int | None, int] = {}
         self._subscribers: dict[str, list[Callable[[Event], None]]] = defaultdict(list)
         self._log: list[Event] = []
@@ -78,7 +80,8 @@ class Recorder:
                 self._add(counts, phase, min(report.time, self.end) - _ROUNDING)
             for source, buckets in report.lags.items():
                 self.lags[source].update(buckets)
-            self.host_drops[report.node] = report.host_drops
+            if report.host_drops is not None:
+                self.host_drops[report.node] = report.host_drops
 
     def _add(self, counts: Counts, phase: Phase, time: float) -> None:
         side_of = self.scoring.side_of
@@ -141,11 +144,10 @@ class Recorder:
                     details = {"flow": flow, "packet": packet, "cause": cause}
                     self.note({"t": time, "event": "dropped", "node": node, **details})
 
-    def offer_for_failed(self, until: float) -> None:
-        """The flows of a node that has failed go on, and lose every packet."""
+    def offer_unsent(self, until: float) -> None:
+        """Flows go on whatever happens to their node. One that has failed loses every packet, and
+        those of one that is behind are unaccounted for."""
         for number, (flow, ledger) in enumerate(zip(self.scenario.flows, self.flows, strict=True)):
-            if flow.source not in self.failed:
-                continue
             for packet, time in islice(
                 enumerate(self.scenario.send_times(number)), ledger.sent, None
             ):
@@ -153,8 +155,9 @@ class Recorder:
                     break
                 event = {"t": round(time, 6), "node": flow.source, "flow": number, "packet": packet}
                 self.note(event | {"event": "sent"})
-                self.note(event | {"event": "dropped", "cause": str(Drop.NODE_DOWN)})
-                self.counts["dropped"][flow.source, str(Drop.NODE_DOWN)] += 1
+                if flow.source in self.failed:
+                    self.note(event | {"event": "dropped", "cause": str(Drop.NODE_DOWN)})
+                    self.counts["dropped"][flow.source, str(Drop.NODE_DOWN)] += 1
 
     def discard_log(self) -> None:
         self._log.clear()

@@ -35,7 +35,7 @@ class Results(Recorder):
             "status": status,
             "duration_s": round(elapsed, 3),
             "warmup_s": self.scenario.warmup,
-            "time_scale": self.scenario.time_scale,
+            "time_scale": self.time_scale,
         }
         for metric in self._metrics:
             summary |= metric.figures(elapsed)

@@ -108,6 +108,20 @@ class Amount(Form):
         return {"type": kind} | {key: at for key, at in bounds.items() if math.isfinite(at)}
 
 
+class AmountOrWord(Amount):
+    def __init__(self, quantity: Quantity, *words: str) -> None:
+        super().__init__(quantity)
+        self.words = words
+
+    def read(self, value: Value, reading: Reading) -> Any:
+        if value.is_scalar and value.node.value[:1].isalpha():
+            return value.choice("word", self.words)
+        return super().read(value, reading)
+
+    def schema(self) -> Schema:
+        return either(super().schema(), {"enum": list(self.words)})
+
+
 class NodeByIndex(Form):
     def read(self, value: Value, reading: Reading) -> int:
         return reading.names.read(value)

@@ -26,9 +26,9 @@ from emu.models.traffic.flow import Flow
 from emu.spec.attacks import Assignment, AttacksForm
 from emu.spec.context import random_stream
 from emu.spec.events import EventsForm
-from emu.spec.forms import ListOf
+from emu.spec.forms import AmountOrWord, ListOf
 from emu.spec.kinds import Key, Record
-from emu.spec.nodes import Node, NodesForm
+from emu.spec.nodes import MOST_NODES, Node, NodesForm
 from emu.spec.routing import ROUTING
 from emu.spec.traffic import TrafficForm
 from emu.spec.types import Area, Name, Pair
@@ -38,6 +38,7 @@ from emu_daemon.plans import Routing, is_insider
 from emu_daemon.wire.addresses import Address, dotted
 
 FORMAT = 1
+AUTO = "auto"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +51,10 @@ class Scenario:
     duration: Period | None = None
     warmup: Seconds = 0.0
     drain: Seconds = 2.0
-    time_scale: Annotated[float, Quantity("number", 0.01, 1000)] = 1.0
+    time_scale: Annotated[float | str, AmountOrWord(Quantity("number", 0.01, 1000), AUTO)] = 1.0
+    processes: Annotated[
+        int | str, AmountOrWord(Quantity("count", 1, MOST_NODES), AUTO, "each")
+    ] = AUTO
     area: Area = (600.0, 600.0)
     radio: Annotated[Radio, RADIO] = field(default_factory=LinkRadio)
     routing: Annotated[Routing | None, ROUTING] = field(default_factory=Routing)
@@ -65,6 +69,9 @@ class Scenario:
     def __post_init__(self) -> None:
         if self.warmup >= self.end:
             raise OptionError("warmup", f"give a time before the end at {self.end:g} s")
+        if self.time_scale == AUTO and self.radio.carrier == "kernel":
+            problem = "the kernel carrier cannot wait; give a number, or remove radio.carrier"
+            raise OptionError("time_scale", problem)
         _ = self.graph
         plans = defaultdict(list)
         for node, plan in self.attacks:
@@ -89,6 +96,10 @@ class Scenario:
     def end(self) -> float:
         """When the flows stop at the latest."""
         return math.inf if self.duration is None else self.duration
+
+    @property
+    def least_time_scale(self) -> float:
+        return 1.0 if isinstance(self.time_scale, str) else self.time_scale
 
     def random(self, *purpose: object) -> Random:
         return random_stream(self.seed, *purpose)

@@ -1,27 +1,35 @@
 """Creates a lab's namespaces and processes, and ends them."""
 
 import os
-from contextlib import ExitStack
-from dataclasses import dataclass
+from contextlib import ExitStack, closing
 from functools import partial
 
 from emu.engines.live.capture.whole_lab import run_capture
+from emu.engines.live.carriers.base import Surroundings
+from emu.engines.live.clock import LabClock
 from emu.engines.live.kernel import syscalls, wiring
+from emu.engines.live.processes.board import Board
 from emu.engines.live.processes.channel import Channel
-from emu.engines.live.processes.family import Processes, raise_open_file_limit
-from emu.engines.live.processes.node import run_node
+from emu.engines.live.processes.family import Child, Processes, raise_open_file_limit
+from emu.engines.live.processes.nodes import Group, run_nodes
 from emu.engines.live.processes.radio import run_radio
 from emu.errors import EmuError
 from emu.results.capture.pcap import PcapWriter
-from emu.spec.nodes import Node
 from emu.spec.scenario import Scenario
 
+_MOST_NODES_APART = 20  # with `processes: auto`
+_FILES_PER_NODE, _SPARE_FILES = 10, 128
 
-@dataclass(frozen=True)
-class Child:
-    pid: int
-    channel: Channel
-    namespace: int
+
+def process_count(scenario: Scenario, cores: int, most_files: int) -> int:
+    """Many processes spend their time on being woken. The radio is left a core of its own."""
+    nodes, wanted = len(scenario.nodes), scenario.processes
+    if isinstance(wanted, int):
+        return min(wanted, nodes)
+    if wanted == "each" or nodes <= _MOST_NODES_APART:
+        return nodes
+    most_in_one = max(1, (most_files - _SPARE_FILES) // _FILES_PER_NODE)
+    return max(-(-nodes // most_in_one), min(cores - 1, -(-nodes // _MOST_NODES_APART)))
 
 
 class Lab:
@@ -36,16 +44,21 @@ class Lab:
         # netem and the relay need real frames, and a foreign router needs real checksums.
         offload = carrier == "kernel" and not scenario.is_shaped
         self._offload = offload and all(node.routing for node in scenario.nodes)
-        raise_open_file_limit(2 * len(scenario.nodes) + 256)
+        most_files = raise_open_file_limit(_FILES_PER_NODE * len(scenario.nodes) + _SPARE_FILES)
+        count = process_count(scenario, len(os.sched_getaffinity(0)), most_files)
+        self.group_of = [node.index % count for node in scenario.nodes]
         try:
+            self.clock = cleanup.enter_context(closing(LabClock(scenario.least_time_scale)))
+            self.board = cleanup.enter_context(closing(Board(count)))
             hub = self._new_namespace()
             with syscalls.returning_to("net"):
                 syscalls.enter(hub)
                 wiring.configure_hub()
-            _ = scenario.keys, scenario.plugin_files  # worked out once, not in every node
+            self.namespaces = [self._new_namespace() for _ in scenario.nodes]
+            _ = scenario.keys, scenario.plugin_files  # worked out once, not in every process
             self._wiring = wiring.wiring_requests(len(scenario.nodes), hub)
             with self.processes.starting():
-                self.nodes = [self._start_node(node, hub) for node in scenario.nodes]
+                self.groups = [self._start_group(number, hub) for number in range(count)]
                 self.radio = self._start_radio(carrier, hub)
                 self.capture = self._start_capture(pcap, hub) if pcap else None
             self.end = os.pidfd_open(self.radio.pid)  # readable once the lab is gone
@@ -55,6 +68,9 @@ class Lab:
                 f"cannot create the lab ({error.strerror}); raise the host's limits on processes, "
                 "open files or namespaces, or use fewer nodes"
             ) from None
+
+    def nodes_in(self, group: int) -> list[int]:
+        return [node for node, number in enumerate(self.group_of) if number == group]
 
     def _new_namespace(self) -> int:
         namespace = syscalls.new_network_namespace()
@@ -66,24 +82,30 @@ class Lab:
         self._cleanup.callback(ours.socket.close)
         return ours, theirs
 
-    def _start_node(self, node: Node, hub: int) -> Child:
-        namespace, (ours, theirs) = self._new_namespace(), self._new_channel()
+    def _wire(self, node: int) -> None:
+        wiring.wire_node(self._wiring[node], offload=self._offload)
+
+    def _start_group(self, number: int, hub: int) -> Child:
+        namespaces = {node: self.namespaces[node] for node in self.nodes_in(number)}
+        ours, theirs = self._new_channel()
         with theirs.socket:
-            wire = partial(wiring.wire_node, self._wiring[node.index], offload=self._offload)
-            main = partial(run_node, self._scenario, node, theirs, namespace, hub, wire)
-            pid = self.processes.fork(f"emu {node.name}", main, [theirs.fileno(), namespace, hub])
-        return Child(pid, ours, namespace)
+            group = Group(number, namespaces, theirs, self.clock, self.board)
+            main = partial(run_nodes, self._scenario, group, hub, self._wire)
+            keep = [theirs.fileno(), hub, self.board.bells[number], *namespaces.values()]
+            name = self._scenario.nodes[number].name if len(namespaces) == 1 else "nodes"
+            return Child(self.processes.fork(f"emu {name}", main, keep), ours)
 
     def _start_radio(self, carrier: str, hub: int) -> Child:
-        nodes, (ours, theirs) = [node.channel for node in self.nodes], self._new_channel()
+        channels, (ours, theirs) = [group.channel for group in self.groups], self._new_channel()
         with theirs.socket:
-            main = partial(run_radio, self._scenario, carrier, theirs, nodes, hub)
-            keep = [hub, *(channel.fileno() for channel in (theirs, *nodes))]
-            return Child(self.processes.fork("emu radio", main, keep), ours, hub)
+            parts = Surroundings(self.clock, self.board, channels, self.group_of)
+            main = partial(run_radio, self._scenario, carrier, theirs, parts, hub)
+            keep = [hub, *self.board.bells, *(each.fileno() for each in (theirs, *channels))]
+            return Child(self.processes.fork("emu radio", main, keep), ours)
 
     def _start_capture(self, pcap: PcapWriter, hub: int) -> Child:
         ours, theirs = self._new_channel()
         with theirs.socket:
-            main = partial(run_capture, self._scenario, pcap, theirs, hub)
+            main = partial(run_capture, self._scenario, pcap, theirs, self.clock, hub)
             keep = [hub, theirs.fileno(), pcap.descriptor]
-            return Child(self.processes.fork("emu capture", main, keep), ours, hub)
+            return Child(self.processes.fork("emu capture", main, keep), ours)

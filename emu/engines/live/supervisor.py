@@ -5,30 +5,31 @@ import math
 import os
 import signal
 import time
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from emu.engines.live.lab import Lab
+from emu.engines.live.processes.board import IDLE
 from emu.engines.live.processes.channel import REPORT_INTERVAL
-from emu.engines.live.processes.peer import Peer
-from emu.errors import EmuError
+from emu.engines.live.processes.peer import LOOK_INTERVAL, Peer
+from emu.errors import EmuError, listed
 from emu.models.radio.changes import Down
 from emu.results.folder import RunFolder
-from emu.results.journal import Report
 from emu.results.metrics.base import Summary
 from emu.results.saving import save
 from emu.results.summary import Results, Status
-from emu_daemon.linux.clock import WallClock
+from emu.spec.scenario import AUTO
 
 # Real seconds.
 PATIENCE = 10.0
 _START_PATIENCE = 300.0
-_SAVE_INTERVAL = 0.5
-_HEAD_START, _HEAD_START_PER_NODE = 0.05, 0.001  # for every child to hear when time 0 is
+_HEAD_START, _HEAD_START_PER_PROCESS, _HEAD_START_PER_NODE = 0.03, 0.001, 0.0002
 _INTERRUPTED_DRAIN = 1.0
 # Scenario seconds after which a packet that entered netem, and was not seen again, is lost.
 _SUSPECT_AGE = 30.0
+_MOST_FAILURE_NOTICES = 3
 
 
 class Supervisor:
@@ -45,19 +46,18 @@ class Supervisor:
         self.lab = lab
         self.recorder = recorder
         self.folder = folder
-        self.clock = WallClock(recorder.scenario.time_scale)
+        self.clock = lab.clock
         self.started = asyncio.Event()
         self.summary = recorder.summary("running", 0.0)
-        self.nodes = [
-            Peer(child.channel, recorder.absorb, partial(self._node_failed, index))
-            for index, child in enumerate(lab.nodes)
+        self.groups = [
+            Peer(child, self._take_news, partial(self._group_failed, number))
+            for number, child in enumerate(lab.groups)
         ]
-        self.radio = Peer(lab.radio.channel, recorder.absorb, self._radio_failed)
+        self.radio = Peer(lab.radio, self._take_news, self._radio_failed)
         self._captures = (
-            [Peer(lab.capture.channel, self._note_capture, self._capture_failed)]
-            if lab.capture
-            else []
+            [Peer(lab.capture, self._take_news, self._capture_failed)] if lab.capture else []
         )
+        self._everyone = [self.radio, *self.groups, *self._captures]
         self._uncaptured = 0
         self._scenario = recorder.scenario
         self._on_progress = on_progress
@@ -66,6 +66,11 @@ class Supervisor:
         self._failure: EmuError | None = None
         self._flows_end = self._scenario.end
         self._next_summary = 0.0
+        self._has_ended = False
+        self._failure_notices = 0
+
+    def peer_of(self, node: int) -> Peer:
+        return self.groups[self.lab.group_of[node]]
 
     def stop(self) -> None:
         self._stopping.set()
@@ -75,52 +80,60 @@ class Supervisor:
         self.stop()
 
     def summarise(self, status: Status = "running") -> Summary:
+        if self._scenario.time_scale == AUTO and not self._has_ended:
+            self.recorder.time_scale = round(self.clock.mean_scale(), 3)
         self.summary = self.recorder.summary(status, min(self.clock.now(), self._flows_end))
         return self.summary
 
     async def run(self) -> Summary:
-        end = self.clock.monotonic_at(self._scenario.end)
-        while not self._stopping.is_set() and time.monotonic() < end:
-            self._look_after()
-            await self._unless_stopped(asyncio.sleep(min(_SAVE_INTERVAL, end - time.monotonic())))
-        interrupted = time.monotonic() < end
+        end, looking = self._scenario.end, asyncio.create_task(self._keep_looking())
+        await self._unless_stopped(self._until(end))
+        interrupted = self.clock.now() < end
+        self.summarise()
+        self._has_ended = True
         await self._drain(interrupted)
-        await self._ask_all(self.nodes, "finish")
+        for number in await self._ask_all(self.groups, "finish"):
+            self.recorder.silent.update(self.lab.nodes_in(number))
         await self._ask_all([self.radio, *self._captures], None)
+        if not looking.cancel():
+            looking.result()
         if self._uncaptured:
             missed = {"event": "capture_incomplete", "node": None, "missed": self._uncaptured}
             self.recorder.note({"t": round(self.clock.now(), 6), **missed})
             self._on_notice(f"the capture missed {self._uncaptured} frames; raise time_scale")
-        self.recorder.offer_for_failed(self._flows_end)
+        self.recorder.offer_unsent(self._flows_end)
         self.recorder.convict_suspects(math.inf)
         status: Status = "interrupted" if interrupted and end < math.inf else "complete"
         self.summarise("failed" if self._failure else status)
         if self._failure is not None:
             self.summary["error"] = str(self._failure)
         save(self.recorder, self.folder, self.summary, self.clock.now())
+        await self._ask_all(self.groups, "close")
         if self._failure is not None:
             raise self._failure
         return self.summary
 
     async def start(self, until_watched: Callable[[], Awaitable[None]] | None = None) -> bool:
         """Time 0 waits for `until_watched`. False if the lab was stopped before it began."""
-        await self._unless_stopped(self._until_ready([*self.nodes, *self._captures]))
+        await self._unless_stopped(self._until_ready([*self.groups, *self._captures]))
         if until_watched is not None and not self._stopping.is_set():
             await self._unless_stopped(until_watched())
         if not self._stopping.is_set():
             self.radio.tell("wire")
             await self._unless_stopped(self._until_ready([self.radio]))
+        if not self._stopping.is_set():
+            await self._ask_all(self.groups, "connect", _START_PATIENCE)
         if self._failure is not None:
             raise self._failure
         if self._stopping.is_set():
             return False
-        head_start = _HEAD_START + _HEAD_START_PER_NODE * len(self.nodes)
-        self.clock.epoch = time.monotonic() + head_start
-        for peer in (self.radio, *self.nodes, *self._captures):
-            peer.tell("start", self.clock.epoch)
+        # For every child to hear of it.
+        head_start = _HEAD_START_PER_PROCESS * len(self.groups) + _HEAD_START
+        self.clock.start_in(head_start + _HEAD_START_PER_NODE * len(self._scenario.nodes))
+        for peer in self._everyone:
+            peer.tell("start")
         self.started.set()
-        await self._ask_all(self.nodes, "report")
-        await asyncio.sleep(self.clock.epoch - time.monotonic())
+        await asyncio.sleep(self.clock.real_seconds_to(0))
         self._save()
         return True
 
@@ -140,41 +153,47 @@ class Supervisor:
         for task in done:
             task.result()
 
+    async def _until(self, time: float) -> None:
+        while left := self.clock.real_seconds_to(time):
+            await asyncio.sleep(min(max(left, 0.001), LOOK_INTERVAL))
+
     async def _drain(self, interrupted: bool) -> None:
         """Wait for the packets that are still under way."""
-        wait = self._scenario.drain * self._scenario.time_scale
+        deadline = math.inf
         if interrupted:
-            wait = min(wait, _INTERRUPTED_DRAIN)
-            self._flows_end = self.clock.now()
+            deadline, self._flows_end = time.monotonic() + _INTERRUPTED_DRAIN, self.clock.now()
             self.recorder.end_at(self._flows_end)
-            for peer in (self.radio, *self.nodes):
+            for peer in (self.radio, *self.groups):
                 peer.tell("end")
-        deadline = time.monotonic() + wait
         self._stopping.clear()  # asking again cuts the wait short
-        await self._ask_all(self.nodes, "report")
-        while self.recorder.outstanding and not self._failure and not self._stopping.is_set():
-            if (left := deadline - time.monotonic()) <= 0:
-                break
+        end = self._flows_end + self._scenario.drain
+        while not self._failure and not self._stopping.is_set():
+            left = min(self.clock.real_seconds_to(end), deadline - time.monotonic())
+            if left <= 0:
+                return
+            if (
+                not await self._ask_all(self.groups, "report", left)
+                and not self.recorder.outstanding
+            ):
+                return
             await self._unless_stopped(asyncio.sleep(min(REPORT_INTERVAL, left)))
 
-    async def _ask_all(self, peers: Iterable[Peer], question: object) -> None:
-        async def ask(peer: Peer) -> None:
-            try:
-                await peer.ask(question, PATIENCE)
-            except TimeoutError:
-                peer.fail("it hung")
+    async def _ask_all(
+        self, peers: Sequence[Peer], question: object, patience: float = PATIENCE
+    ) -> list[int]:
+        """The places of those that gave no answer in time, and have not failed."""
+        answers = [peer.ask(question, patience) for peer in peers]
+        outcomes = await asyncio.gather(*answers, return_exceptions=True)
+        return [n for n, outcome in enumerate(outcomes) if outcome and not peers[n].failed]
 
-        await asyncio.gather(*map(ask, peers))
-
-    def _look_after(self) -> None:
-        # Silence is counted in looks, not seconds: the supervisor itself may have been paused.
-        for peer in (self.radio, *self.nodes, *self._captures):
-            peer.silent_looks += 1
-            if peer.silent_looks > PATIENCE / _SAVE_INTERVAL:
-                peer.fail("it hung")
-        self.recorder.convict_suspects(self.clock.now() - _SUSPECT_AGE)
-        self._save()
-        self._on_progress(self.summary)
+    async def _keep_looking(self) -> None:
+        while True:
+            for peer in self._everyone:
+                peer.look_after()
+            self.recorder.convict_suspects(self.clock.now() - _SUSPECT_AGE)
+            self._save()
+            self._on_progress(self.summary)
+            await asyncio.sleep(LOOK_INTERVAL)
 
     def _save(self) -> None:
         summary, began = None, time.monotonic()
@@ -187,20 +206,46 @@ class Supervisor:
         except EmuError as error:
             self.abort(error)
 
-    def _node_failed(self, node: int, reason: str, details: str) -> None:
-        name = self.recorder.names[node]
+    def _take_news(self, message: tuple[Any, ...]) -> None:
+        match message:
+            case ("reports", reports):
+                self.recorder.absorb(*reports)
+            case ("node_failed", node, reason, details):
+                self._nodes_failed([node], reason, details)
+            case ("missed", frames):
+                self._uncaptured = frames
+
+    def _group_failed(self, group: int, reason: str, details: str) -> None:
+        nodes = [node for node in self.lab.nodes_in(group) if node not in self.recorder.failed]
         if not self.started.is_set():
-            self.abort(EmuError(f"node {name} did not start: {reason}; try `sudo emu doctor`"))
+            self.abort(
+                EmuError(f"{self._named(nodes)} did not start: {reason}; try `sudo emu doctor`")
+            )
             return
         with suppress(ProcessLookupError):
-            os.kill(self.lab.nodes[node].pid, signal.SIGKILL)
-        event = {"t": round(self.clock.now(), 6), "event": "node_failed", "node": node}
-        self.recorder.note(event | {"reason": reason, "traceback": details})
-        self.radio.tell("ask", None, Down(0.0, node))  # or its kernel would go on forwarding
-        self._on_notice(f"node {name} failed: {reason}. The lab goes on without it")
+            os.kill(self.groups[group].pid, signal.SIGKILL)
+        self.lab.board.write_off(group)
+        if len(nodes) > 1 and (culprit := int(self.lab.board.serving[group])) != IDLE:
+            name = self.recorder.names[culprit]
+            reason += f" in the code of {name}; `processes: each` keeps nodes apart"
+        self._nodes_failed(nodes, reason, details)
 
-    def _note_capture(self, report: Report) -> None:
-        self._uncaptured = report.host_drops
+    def _nodes_failed(self, nodes: list[int], reason: str, details: str) -> None:
+        event = {"t": round(self.clock.now(), 6), "event": "node_failed"}
+        for node in nodes:
+            self.recorder.note(event | {"node": node, "reason": reason, "traceback": details})
+        self.radio.tell(
+            "apply", [Down(0.0, node) for node in nodes]
+        )  # or they would go on forwarding
+        self._failure_notices += 1
+        if nodes and self._failure_notices <= _MOST_FAILURE_NOTICES:
+            self._on_notice(f"{self._named(nodes)} failed: {reason}. The lab goes on")
+        elif self._failure_notices == _MOST_FAILURE_NOTICES + 1:
+            self._on_notice("more nodes fail; events.jsonl has each")
+
+    def _named(self, nodes: list[int]) -> str:
+        names = [self.recorder.names[node] for node in nodes]
+        return f"node{'s' * (len(nodes) > 1)} {listed(names)}"
 
     def _capture_failed(self, reason: str, _: str) -> None:
         self.abort(EmuError(f"the capture failed: {reason}"))

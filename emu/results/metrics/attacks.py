@@ -4,9 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import ClassVar
 
+from emu.errors import listed
 from emu.results.journal import Event
 from emu.results.metrics.base import Metric, Series, Summary, Title, ratio
 from emu.results.recorder import Recorder
+
+_MOST_NAMES = 12
 
 
 class Attacks(Metric):
@@ -63,9 +66,9 @@ class Attacks(Metric):
     @staticmethod
     def lines(summary: Summary) -> Iterator[tuple[str, str]]:
         if summary["attackers"]:
-            yield "Attackers", ", ".join(summary["attackers"])
+            yield "Attackers", listed(summary["attackers"], _MOST_NAMES)
         if (found := summary["detection"])["accused"]:
             score = f"{found['true_positives']} rightly, {found['false_positives']} wrongly"
             first = found["first_detection_s"]
             when = "" if first is None else f"; first detection at {first:.2f} s"
-            yield "Accused", f"{', '.join(found['accused'])} ({score}{when})"
+            yield "Accused", f"{listed(found['accused'], _MOST_NAMES)} ({score}{when})"

@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from emu.errors import listed
 from emu.results.lag import MOBILITY, NODE, RADIO, p99_ms
 from emu.results.metrics.base import Metric, Series, Summary, single
+from emu.spec.scenario import AUTO
 
 # In scenario time. A frame takes about 3 ms on the air, movement is looked at every 50 ms,
 # and AODV allows 40 ms for a hop.
@@ -19,7 +21,11 @@ class Fidelity(Metric):
         run = self.run
         failed = [run.names[node] for node in sorted(run.failed)]
         drops = sum(run.host_drops.values())
-        return {"fidelity": verdict(run.lags, drops, failed, run.scenario.time_scale)}
+        found = verdict(run.lags, drops, failed, run.time_scale, len(run.silent))
+        slowed = (
+            round((run.time_scale - 1) * elapsed, 3) if run.scenario.time_scale == AUTO else None
+        )
+        return {"fidelity": found | {"slowed_s": slowed}}
 
     def series(self, summary: Summary) -> Iterator[Series]:
         fidelity = summary["fidelity"]
@@ -38,17 +44,26 @@ class Fidelity(Metric):
         fidelity = summary["fidelity"]
         if summary["engine"] != "live":
             return
+        if (slowed := fidelity.get("slowed_s")) is not None:
+            pace = f"{summary['time_scale']:.2f} times real time; it waited {slowed:.1f} s in all"
+            yield "Clock", f"took {pace}"
         if fidelity["ok"]:
             yield "Fidelity", f"ok (99% of timers within {fidelity['lag_p99_ms']:g} ms)"
             return
+        first, *others = fidelity["problems"]
         yield "Fidelity", "NOT OK: do not rely on these figures"
-        yield from (("", problem) for problem in fidelity["problems"])
+        yield "", first + f", and {len(others)} more in summary.json" * bool(others)
         if scale := fidelity["suggested_time_scale"]:
-            yield "", f"run it slower with --set time_scale={scale:g}"
+            either = "auto, or " * (slowed is None)
+            yield "", f"this host is overloaded; run it with --set time_scale={either}{scale:g}"
 
 
 def verdict(
-    lags: Mapping[str, Counter[int]], host_drops: int, failed_nodes: list[str], time_scale: float
+    lags: Mapping[str, Counter[int]],
+    host_drops: int,
+    failed_nodes: list[str],
+    time_scale: float,
+    silent: int = 0,
 ) -> dict[str, Any]:
     p99 = {source: p99_ms(lags.get(source, Counter())) for source in LIMITS_MS}
     late = {source: lag for source, lag in p99.items() if lag and lag >= LIMITS_MS[source]}
@@ -59,13 +74,15 @@ def verdict(
     ]
     if host_drops:
         problems.append(f"the host, not the radio model, dropped {host_drops} packets")
+    if silent:
+        problems.append(f"{silent} nodes were too far behind to report at the end")
     suggestion = None
     if problems:
         # A backlog grows without bound, so a great lag says little about how much is missing.
         excess = max((lag / LIMITS_MS[source] for source, lag in late.items()), default=1)
-        suggestion = time_scale * min(4, max(2, math.ceil(excess)))
+        suggestion = round(time_scale, 2) * min(4, max(2, math.ceil(excess)))
     if failed_nodes:
-        problems.append(f"these nodes died or hung: {', '.join(failed_nodes)}")
+        problems.insert(0, f"these nodes died or hung: {listed(failed_nodes)}")
     return {
         "ok": not problems,
         "lag_p99_ms": p99_ms(sum(lags.values(), Counter())) or 0.0,

@@ -61,11 +61,17 @@ def blaming(paths: Iterable[Path]) -> Iterator[None]:
     except EmuError:
         raise
     except Exception as error:
-        names = {str(path) for path in paths}
-        for frame in reversed(traceback.extract_tb(error.__traceback__)):
-            if frame.filename in names:
-                raise fault_in(Path(frame.filename), error) from None
-        raise
+        if (fault := blame(error, paths)) is None:
+            raise
+        raise fault from None
+
+
+def blame(error: BaseException, paths: Iterable[Path]) -> InputError | None:
+    names = {str(path) for path in paths}
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if frame.filename in names:
+            return fault_in(Path(frame.filename), error)
+    return None
 
 
 def fault_in(path: Path, error: BaseException, hint: str = "") -> InputError:

@@ -6,6 +6,7 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from emu.engines.live.clock import LabClock
 from emu.engines.live.control import client
 from emu.engines.live.control.registry import Entry
 from emu.engines.live.kernel import syscalls
@@ -13,7 +14,6 @@ from emu.engines.live.kernel.sniffer import Sniffer
 from emu.errors import EmuError
 from emu.results.capture.pcap import PcapWriter
 from emu_daemon.linux import sockets
-from emu_daemon.linux.clock import WallClock
 from emu_daemon.linux.interfaces import RADIO
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -21,10 +21,11 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 class NodeCapture:
     def __init__(self, lab: Entry, node: str) -> None:
-        about, (network, self._lab_end) = client.ask_for_descriptors(lab, "capture", node=node)
+        about, (network, self._lab_end, clock) = client.ask_for_descriptors(
+            lab, "capture", node=node
+        )
         self.node: str = about["node"]
-        self._clock = WallClock(about["time_scale"])
-        self._clock.epoch = about["epoch"]
+        self._clock = LabClock(about["time_scale"], clock)
         try:
             with syscalls.returning_to("net"):
                 syscalls.enter(network)
@@ -60,6 +61,7 @@ class NodeCapture:
 
     def close(self) -> None:
         self._sniffer.socket.close()
+        self._clock.close()
         os.close(self._lab_end)
 
 

@@ -2,26 +2,41 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from emu.engines.live.processes.channel import Channel
+from emu.engines.live.clock import LabClock
+from emu.engines.live.processes.board import Board
+from emu.engines.live.processes.channel import Channel, Sending
 from emu.engines.timeline import Timeline
 from emu.models.radio.world import LinkChanges
 from emu.results.journal import ReportJournal
 from emu.spec.scenario import Scenario
-from emu_daemon.linux.clock import WallClock
 from emu_daemon.wire import ethernet
+
+
+class Surroundings(NamedTuple):
+    clock: LabClock
+    board: Board
+    channels: Sequence[Channel]  # to each process of nodes
+    group_of: Sequence[int]  # which of them each node is in
 
 
 class Carrier(ABC):
     """Moves frames between the ports in the hub namespace."""
 
-    def __init__(self, scenario: Scenario, nodes: Sequence[Channel]) -> None:
-        self.clock = WallClock(scenario.time_scale)
+    def __init__(self, scenario: Scenario, lab: Surroundings) -> None:
+        self.clock = lab.clock
         self.timeline = Timeline()
         self.world = scenario.world()
         self.journal = ReportJournal(None, self.timeline)
-        self._nodes = nodes
+        self.given_work: dict[int, float] = {}  # since when, for each process of nodes
+        self._channels = lab.channels
+        self._group_of = lab.group_of
         self._unsent = 0
+
+    @abstractmethod
+    def connect(self) -> None:
+        """The ports exist now."""
 
     @abstractmethod
     def fileno(self) -> int: ...
@@ -38,8 +53,13 @@ class Carrier(ABC):
 
     def undeliverable(self, sender: int, frame: bytes) -> None:
         neighbour, packet = ethernet.receiver_of(frame), ethernet.packet_in(frame)
-        if packet is not None and not self._nodes[sender].offer("send_failed", neighbour, packet):
-            self._unsent += 1
+        if packet is not None:
+            self._tell(sender, "send_failed", neighbour, packet)
 
     def set_power(self, node: int, on: bool) -> None:
-        self._nodes[node].offer("power", on)
+        self._tell(node, "power", on)
+
+    def _tell(self, node: int, order: str, *details: object) -> None:
+        group = self._group_of[node]
+        self.given_work.setdefault(group, self.timeline.now())
+        self._unsent += self._channels[group].offer(order, node, *details) is Sending.FULL

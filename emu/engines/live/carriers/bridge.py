@@ -1,17 +1,16 @@
 """The `kernel` carrier: a bridge moves frames, nftables keeps range, and netem shapes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import partial
 
 from pyroute2 import IPBatch, IPRoute
 from pyroute2.netlink.rtnl.ndmsg import NTF_MASTER, NUD_NOARP
 
 from emu.addressing import address_of, index_of
-from emu.engines.live.carriers.base import Carrier
+from emu.engines.live.carriers.base import Carrier, Surroundings
 from emu.engines.live.kernel import netem, wiring
 from emu.engines.live.kernel.nflog import FrameLog
 from emu.engines.live.kernel.nftables import Nftables
-from emu.engines.live.processes.channel import Channel
 from emu.models.radio.base import RadioDrop
 from emu.models.radio.shape import Shape
 from emu.models.radio.world import LinkChanges
@@ -57,18 +56,20 @@ def add_bridge(netlink: IPRoute) -> None:
 
 
 class KernelCarrier(Carrier):
-    def __init__(self, scenario: Scenario, nodes: Sequence[Channel]) -> None:
-        super().__init__(scenario, nodes)
+    def __init__(self, scenario: Scenario, lab: Surroundings) -> None:
+        super().__init__(scenario, lab)
         self._links: dict[Pair, Shape] = {}
-        self._ports = [wiring.port_index(node) for node in range(len(nodes))]
-        self._senders = {port: node for node, port in enumerate(self._ports)}
         self._log = FrameLog(LOG_GROUP)
         self._nftables = Nftables()
-        self._nftables.run(ruleset(len(nodes), shaped=scenario.is_shaped))
+        self._nftables.run(ruleset(len(scenario.nodes), shaped=scenario.is_shaped))
         netlink = IPRoute()
-        self._shaper = netem.Shaper(netlink, scenario.time_scale) if scenario.is_shaped else None
+        self._shaper = netem.Shaper(netlink, lab.clock.scale) if scenario.is_shaped else None
         add_bridge(netlink)
         wiring.configure_hub()  # the bridge's settings appear with its module
+
+    def connect(self) -> None:
+        self._ports = [wiring.port_index(node) for node in range(self.world.node_count)]
+        self._senders = {port: node for node, port in enumerate(self._ports)}
         batch = IPBatch()
         compiled = partial(wiring.compile_request, batch)
         requests = []

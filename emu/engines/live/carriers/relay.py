@@ -1,34 +1,30 @@
 """The `relay` carrier: this process reads each frame, asks the radio model, and writes it."""
 
-from collections.abc import Sequence
-
-from pyroute2 import IPRoute
-
-from emu.engines.live.carriers.base import Carrier
+from emu.engines.live.carriers.base import Carrier, Surroundings
 from emu.engines.live.kernel import wiring
 from emu.engines.live.kernel.sniffer import Sniffer
-from emu.engines.live.processes.channel import Channel
 from emu.models.radio.world import LinkChanges
 from emu.results import lag
 from emu.spec.scenario import Scenario
-from emu_daemon.linux import sockets
+from emu_daemon.linux import netlink, sockets
+from emu_daemon.linux.interfaces import request_to_raise
 
 _LARGEST_FRAME = 2048
 
 
 class RelayCarrier(Carrier):
-    def __init__(self, scenario: Scenario, nodes: Sequence[Channel]) -> None:
-        super().__init__(scenario, nodes)
+    def __init__(self, scenario: Scenario, lab: Surroundings) -> None:
+        super().__init__(scenario, lab)
         self._medium = scenario.medium(self.world, self.timeline, self, self.journal.tally)
         self._lag = self.journal.lag(lag.RADIO)
-        self._ports = [(wiring.port_name(node), 0) for node in range(len(nodes))]
+        self._ports = [(wiring.port_name(node), 0) for node in range(len(scenario.nodes))]
         self._senders = {name: node for node, (name, _) in enumerate(self._ports)}
-        with IPRoute() as netlink:
-            for node in range(len(nodes)):
-                netlink.link("set", index=wiring.port_index(node), state="up")
         # One socket for all ports: closing a packet socket takes the kernel many milliseconds.
         self._sniffer = Sniffer()
         self._socket = self._sniffer.socket
+
+    def connect(self) -> None:
+        netlink.perform(request_to_raise(wiring.port_index(n)) for n in self._senders.values())
 
     def fileno(self) -> int:
         return self._socket.fileno()
@@ -52,7 +48,9 @@ class RelayCarrier(Carrier):
             self._socket.sendto(frame, self._ports[receiver])
         except OSError:
             self._unsent += 1
-        self._lag.add(self.clock.now() - self.timeline.now())
+        due = self.timeline.now()
+        self.given_work.setdefault(self._group_of[receiver], due)
+        self._lag.add(self.clock.now() - due)
 
     def lost(self, sender: int, frame: bytes, cause: str) -> None:
         self.journal.frame_lost(sender, frame, cause)

@@ -36,20 +36,23 @@ class Commands:
                 case "routes":
                     return Answer(await self._routes(node))
                 case "move":
-                    await supervisor.radio.ask(Move(0.0, node, tuple(request["to"])), PATIENCE)
+                    supervisor.radio.tell("apply", [Move(0.0, node, tuple(request["to"]))])
+                    await supervisor.radio.ask(None, PATIENCE)
                     explicit = self._scenario.links is not None
                     return Answer({"neighbours": self._neighbours()[node], "explicit": explicit})
                 case "enter":
                     lab = supervisor.lab
-                    namespaces = [lab.processes.namespace, lab.nodes[node].namespace]
+                    namespaces = [lab.processes.namespace, lab.namespaces[node]]
                     return Answer(self._recorder.names[node], namespaces)
                 case "capture":
                     lab, clock = supervisor.lab, supervisor.clock
-                    about = {"epoch": clock.epoch, "time_scale": clock.scale}
-                    descriptors = [lab.nodes[node].namespace, lab.end]
+                    about = {"time_scale": clock.scale}
+                    descriptors = [lab.namespaces[node], lab.end, clock.descriptor]
                     return Answer({"node": self._recorder.names[node], **about}, descriptors)
         except TimeoutError:
-            raise EmuError("that part of the lab has failed; see `sudo emu status`") from None
+            raise EmuError(
+                "that part of the lab has failed, or is overloaded; see `sudo emu status`"
+            ) from None
         raise InputError("the lab was started by another version of emu; use that one")
 
     def status(self) -> dict[str, Any]:
@@ -67,14 +70,14 @@ class Commands:
                 {
                     "name": node.name,
                     "address": dotted(node.address),
-                    "pid": child.pid,
+                    "pid": supervisor.peer_of(node.index).pid,
                     "state": self._state(node.index),
                     "routing": node.routing.protocol if node.routing else "none",
                     "attacks": [plan.type for plan in node.attacks],
                     "position": recorder.positions[node.index],
                     "neighbours": neighbours[node.index],
                 }
-                for node, child in zip(self._scenario.nodes, supervisor.lab.nodes, strict=True)
+                for node in self._scenario.nodes
             ],
             "summary": supervisor.summary,
         }
@@ -99,7 +102,9 @@ class Commands:
 
     async def _routes(self, node: int) -> dict[str, Any]:
         name = self._recorder.names[node]
-        routes = await self._supervisor.nodes[node].ask("routes", PATIENCE)
-        if routes is None:
+        answers = await self._supervisor.peer_of(node).ask(("routes", node), PATIENCE)
+        if not answers:
+            raise TimeoutError
+        if (routes := answers[0]) is None:
             raise InputError(f"{name} runs no daemon; try `sudo emu exec {name} -- ip route`")
         return {"node": name, **routes}

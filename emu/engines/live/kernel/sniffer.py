@@ -6,9 +6,9 @@ import struct
 import time
 from collections.abc import Iterator
 
+from emu.engines.live.clock import LabClock
 from emu.results.capture.pcap import LARGEST_FRAME
 from emu_daemon.linux import sockets
-from emu_daemon.linux.clock import WallClock
 
 _PACKET_IGNORE_OUTGOING = 23
 _SO_TIMESTAMPNS = 35
@@ -30,10 +30,10 @@ class Sniffer:
             self.socket.setsockopt(sockets.SOL_PACKET, _PACKET_IGNORE_OUTGOING, 1)
 
     def waiting(
-        self, clock: WallClock, most: int, largest: int = LARGEST_FRAME
+        self, clock: LabClock, most: int, largest: int = LARGEST_FRAME
     ) -> Iterator[tuple[float, str, bytes]]:
         """The time, the interface and the frame, for up to `most` frames."""
-        epoch, scale = clock.epoch + time.time() - time.monotonic(), clock.scale
+        boot = time.time() - time.monotonic()
         for _ in range(most):
             try:
                 frame, ancillary, _, source = self.socket.recvmsg(largest, 64)
@@ -42,7 +42,7 @@ class Sniffer:
                     return
                 raise
             seconds, nanoseconds = _TIMESPEC.unpack(ancillary[0][2])
-            yield (seconds - epoch + nanoseconds / 1e9) / scale, source[0], frame
+            yield clock.time_at(seconds - boot + nanoseconds / 1e9), source[0], frame
 
     def overflows(self) -> int:
         return sockets.overflows(self.socket)

@@ -102,21 +102,28 @@ def wire_node(requests: list[bytes], *, offload: bool) -> None:
     netlink.perform(requests)
     if not offload:
         request = ctypes.create_string_buffer(struct.pack("II", _SET_TRANSMIT_CHECKSUM, 0))
-        _ask_interface(_ETHTOOL, struct.pack("16sP16x", RADIO.encode(), ctypes.addressof(request)))
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sock:
+            about = struct.pack("16sP16x", RADIO.encode(), ctypes.addressof(request))
+            fcntl.ioctl(sock, _ETHTOOL, about)
 
 
-def wait_until_running(interface: str) -> None:
-    """The kernel notices a carrier a moment late, and drops frames until it has."""
-    request, deadline = struct.pack("16s24x", interface.encode()), time.monotonic() + 10
-    while not struct.unpack_from("16xH", _ask_interface(_GET_FLAGS, request))[0] & _RUNNING:
-        if time.monotonic() > deadline:
-            raise TimeoutError(f"{interface} did not come up")
-        time.sleep(0.001)
+class Interface:
+    """In the namespace that it was made in."""
 
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
 
-def _ask_interface(command: int, request: bytes) -> bytes:
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sock:
-        return fcntl.ioctl(sock, command, request)
+    def wait_until_running(self) -> None:
+        """The kernel notices a carrier a moment late, and drops frames until it has."""
+        request, deadline = struct.pack("16s24x", self._name.encode()), time.monotonic() + 30
+        with self._socket as sock:
+            while (
+                not struct.unpack_from("16xH", fcntl.ioctl(sock, _GET_FLAGS, request))[0] & _RUNNING
+            ):
+                if time.monotonic() > deadline:
+                    raise TimeoutError(f"{self._name} did not come up")
+                time.sleep(0.001)
 
 
 class InterfaceCounters:

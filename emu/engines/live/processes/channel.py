@@ -3,18 +3,32 @@
 import pickle
 import socket
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from enum import Enum
+from pathlib import Path
 from typing import Any
 
 from emu.errors import EmuError
 from emu.results.journal import Report
+from emu.spec.inputs.files import blame
 from emu_daemon.linux.sockets import enlarge_buffers
 
 REPORT_INTERVAL = 0.25  # real seconds
 _EVENTS_PER_MESSAGE = 500
+_REPORTS_PER_MESSAGE = 20
 _buffer = memoryview(bytearray(2**21))
+
+
+class Sending(Enum):
+    SENT, FULL, GONE = range(3)
+
+
+def explained(error: BaseException, plugin_files: Iterable[Path] = ()) -> tuple[str, str]:
+    """A line for the user, and the traceback."""
+    expected = isinstance(error, EmuError | OSError)
+    text = str(error) if expected else f"{type(error).__name__}: {error}"
+    return str(blame(error, plugin_files) or text), "".join(traceback.format_exception(error))
 
 
 class Channel:
@@ -37,25 +51,34 @@ class Channel:
     def send(self, *message: Any) -> None:
         self.socket.send(pickle.dumps(message))
 
-    def offer(self, *message: Any) -> bool:
-        """Send without waiting for a peer that hangs or is gone. False if it was not sent."""
+    def offer(self, *message: Any) -> Sending:
+        """Send without waiting for a peer that hangs or is gone."""
         try:
             self.socket.send(pickle.dumps(message), socket.MSG_DONTWAIT)
+        except BlockingIOError:
+            return Sending.FULL
         except OSError:
-            return False
-        return True
+            return Sending.GONE
+        return Sending.SENT
 
-    def send_report(self, report: Report) -> None:
-        events = report.events
-        while len(events) > _EVENTS_PER_MESSAGE:
-            part, events = events[:_EVENTS_PER_MESSAGE], events[_EVENTS_PER_MESSAGE:]
-            self.send("report", Report(report.node, part, host_drops=report.host_drops))
-        self.send("report", replace(report, events=events))
+    def send_reports(self, reports: Sequence[Report]) -> None:
+        """In messages of a bounded size."""
+        for report in reports:
+            while len(report.events) > _EVENTS_PER_MESSAGE:
+                self.send("reports", [Report(report.node, report.events[:_EVENTS_PER_MESSAGE])])
+                del report.events[:_EVENTS_PER_MESSAGE]
+        for first in range(0, len(reports), _REPORTS_PER_MESSAGE):
+            self.send("reports", reports[first : first + _REPORTS_PER_MESSAGE])
 
-    def receive(self) -> tuple[Any, ...]:
+    def waiting(self, most: int) -> Iterator[tuple[Any, ...]]:
+        with suppress(BlockingIOError):
+            for _ in range(most):
+                yield self.receive(socket.MSG_DONTWAIT)
+
+    def receive(self, flags: int = 0) -> tuple[Any, ...]:
         """Raises EOFError when the peer is gone."""
         try:
-            size = self.socket.recv_into(_buffer)
+            size = self.socket.recv_into(_buffer, 0, flags)
         except ConnectionResetError:
             size = 0
         if size == 0:
@@ -64,11 +87,7 @@ class Channel:
         return message
 
     def report_failure(self, error: BaseException) -> None:
-        while isinstance(error, BaseExceptionGroup):
-            error = error.exceptions[0]
-        expected = isinstance(error, EmuError | OSError)
-        text = str(error) if expected else f"{type(error).__name__}: {error}"
-        self.offer("failed", text, "".join(traceback.format_exception(error)))
+        self.offer("failed", *explained(error))
 
     @contextmanager
     def reporting_failure(self) -> Iterator[None]:

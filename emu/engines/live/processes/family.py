@@ -12,19 +12,35 @@ import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from itertools import pairwise
+from typing import NamedTuple
 
 from emu.engines.live.kernel import syscalls
+from emu.engines.live.processes.channel import Channel
 
 _PATIENCE = 10.0  # seconds for killed processes to go
 
 
-def raise_open_file_limit(needed: int) -> None:
+class Child(NamedTuple):
+    pid: int
+    channel: Channel
+
+
+def activity_of(pid: int) -> tuple[bool, float]:
+    """Whether it wants a processor, and for how many seconds it has had one."""
+    with open(f"/proc/{pid}/stat", "rb") as file:
+        state, *fields = file.read().rpartition(b")")[2].split()
+    return state in (b"R", b"D"), (int(fields[10]) + int(fields[11])) / os.sysconf("SC_CLK_TCK")
+
+
+def raise_open_file_limit(needed: int) -> int:
+    """Returns the limit that it could get."""
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     if soft < needed:
         try:
             resource.setrlimit(resource.RLIMIT_NOFILE, (needed, max(needed, hard)))
         except ValueError:
             resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
+    return resource.getrlimit(resource.RLIMIT_NOFILE)[0]
 
 
 def detach_from_terminal() -> None:

@@ -1,33 +1,37 @@
 """The process in the hub namespace, which moves the nodes and runs the carrier."""
 
+import gc
+import os
 import select
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 
-from emu.engines.live.carriers.base import Carrier
+from emu.engines.live.carriers.base import Carrier, Surroundings
 from emu.engines.live.carriers.bridge import KernelCarrier
 from emu.engines.live.carriers.relay import RelayCarrier
 from emu.engines.live.kernel import syscalls, wiring
 from emu.engines.live.processes.channel import REPORT_INTERVAL, Channel
-from emu.models.radio.driver import WorldDriver
+from emu.engines.live.processes.pacer import LOOK_INTERVAL, Pacer
+from emu.models.radio.driver import TICK, WorldDriver
 from emu.models.radio.world import LinkChanges
 from emu.results import lag
 from emu.results.journal import Phase
-from emu.spec.scenario import Scenario
+from emu.spec.scenario import AUTO, Scenario
 
 CARRIERS: dict[str, type[Carrier]] = {"kernel": KernelCarrier, "relay": RelayCarrier}
 
 
 def run_radio(
-    scenario: Scenario, carrier: str, channel: Channel, nodes: Sequence[Channel], hub: int
+    scenario: Scenario, carrier: str, channel: Channel, lab: Surroundings, hub: int
 ) -> None:
     with channel.reporting_failure():
         syscalls.enter(hub)
-        channel.receive()  # every node has plugged in its veth
+        os.close(hub)
         # `select` has the most precise timeout, but takes only low descriptors.
         low = Channel(channel.socket.dup())
-        _RadioProcess(scenario, CARRIERS[carrier](scenario, nodes), low).serve()
+        process = _RadioProcess(scenario, CARRIERS[carrier](scenario, lab), low)
+        gc.freeze()
+        process.serve(Pacer(lab.clock, lab.board) if scenario.time_scale == AUTO else None)
 
 
 class _RadioProcess:
@@ -39,43 +43,52 @@ class _RadioProcess:
         self._driver = WorldDriver(
             carrier.world, carrier.timeline, carrier.journal, self._on_links, carrier.set_power
         )
+        channel.receive()  # every node has plugged in its veth
+        carrier.connect()
         carrier.journal.follow(scenario.warmup, scenario.end)
         self._driver.start(scenario.events)
         carrier.timeline.run_until(0.0)
         for node in scenario.nodes:
-            wiring.wait_until_running(wiring.port_name(node.index))
+            wiring.Interface(wiring.port_name(node.index)).wait_until_running()
 
-    def serve(self) -> None:
+    def serve(self, pacer: Pacer | None) -> None:
         """Until the supervisor ends this process."""
         carrier, channel = self._carrier, self._channel
         clock, timeline = carrier.clock, carrier.timeline
+        frames, orders = carrier.fileno(), channel.fileno()
         self._report()
         channel.send("ready")
-        _, clock.epoch = channel.receive()
+        channel.receive()  # the clock is set
         with suppress(PermissionError):  # without it timers are later, and the verdict says so
             syscalls.take_real_time_priority()
-        sources, next_report = [carrier.fileno(), channel.fileno()], 0.0
+        next_report = 0.0
         while True:
-            wake = min(clock.monotonic_at(timeline.next_due()), next_report)
-            ready, _, _ = select.select(sources, [], [], max(0, wake - time.monotonic()))
-            timeline.run_until(carrier.read(clock.now()))
-            if channel.fileno() in ready:
+            due = timeline.next_due()
+            wait = REPORT_INTERVAL if pacer is None else LOOK_INTERVAL
+            if due <= clock.limit:
+                wait = min(wait, clock.real_seconds_to(due))
+            ready = select.select([frames, orders], [], [], wait)[0]
+            # In steps, so that even a radio that is far behind listens to the supervisor.
+            timeline.run_until(min(carrier.read(clock.now()), max(due, timeline.now()) + TICK))
+            if pacer is not None:
+                pacer.pace(timeline.now(), carrier.given_work)
+            if orders in ready:
                 self._obey()
             if time.monotonic() >= next_report:
                 next_report = time.monotonic() + REPORT_INTERVAL
                 self._report()
 
     def _obey(self) -> None:
-        order = self._channel.receive()
-        if order == ("end",):
-            self._carrier.journal.enter(Phase.AFTER_END)
-            return
-        _, number, change = order
-        if change is not None:
-            self._driver.apply(change)
-        self._driver.record_positions()
-        self._report()
-        self._channel.send("answer", number, None)
+        match self._channel.receive():
+            case ("end",):
+                self._carrier.journal.enter(Phase.AFTER_END)
+            case ("apply", changes):
+                for change in changes:
+                    self._driver.apply(change)
+            case ("ask", number, _):
+                self._driver.record_positions()
+                self._report()
+                self._channel.send("answer", number, None)
 
     def _on_links(self, changes: LinkChanges) -> None:
         carrier = self._carrier
@@ -85,4 +98,4 @@ class _RadioProcess:
 
     def _report(self) -> None:
         drops = self._carrier.host_drops() + self._interfaces.drops()
-        self._channel.send_report(self._carrier.journal.take(drops))
+        self._channel.send_reports([self._carrier.journal.take(drops)])
