@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import engines, labs
+from benchmarks import engines, labs, leftovers
 from benchmarks.cases import print_table
 from emu.errors import unknown
 
@@ -12,8 +12,11 @@ BENCHMARKS = {
     "tcp": labs.tcp,
     "commands": labs.commands,
     "sim": engines.simulator_speed,
+    "growth": engines.simulator_growth,
     "live": engines.live_against_simulated,
     "flood": engines.live_under_flood,
+    "crowd": engines.crowd,
+    "kills": leftovers.kills,
     "soak": labs.soak,
 }
 

@@ -2,10 +2,12 @@
 
 import json
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+EMU = [sys.executable, "-P", "-m", "emu"]
 REFERENCE = Path(__file__).parent.parent / "topologies" / "reference"
 
 

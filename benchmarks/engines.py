@@ -1,23 +1,24 @@
 """The simulator's speed beside ns-2's, and live runs beside simulated ones."""
 
 import json
+import os
 import socket
 import subprocess
-import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 from typing import Any
 from urllib.request import ProxyHandler, build_opener
 
-from benchmarks.cases import LARGE, WIDE, Row
-from benchmarks.ns2 import cpu_seconds, run_ns2
+from benchmarks.cases import EMU, LARGE, REFERENCE, WIDE, Row
+from benchmarks.ns2 import run_ns2
 
-EMU = [sys.executable, "-m", "emu"]
 _SEEDS = (1, 2, 3)
+_REPEATS = 3
 
 
 def summary_of(verb: str, topology: Path, *words: str) -> dict[str, Any]:
@@ -40,15 +41,52 @@ def _scraped_run(topology: Path) -> dict[str, Any]:
     return run.result()
 
 
+def _cost_of_sim(topology: Path, *words: str) -> tuple[float, float]:
+    """Seconds of processor time, and the most megabytes."""
+    with tempfile.TemporaryDirectory() as out:
+        command = [*EMU, "sim", str(topology), "--out", out, *words]
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
 def simulator_speed() -> Iterator[Row]:
     for case in (WIDE, LARGE):
         with tempfile.TemporaryDirectory() as folder:
-            ours = cpu_seconds([*EMU, "sim", str(case.write(folder)), "--out", f"{folder}/out"])
-        theirs = run_ns2(case)["cpu_s"]
+            runs = [(_cost_of_sim(case.write(folder))[0], run_ns2(case)["cpu_s"]) for _ in _SEEDS]
+        ours, theirs = map(median, zip(*runs, strict=True))
         figure = f"{ours:.1f} s against {theirs:.1f} s: {ours / theirs:.2f}"
-        yield Row(
-            f"{case.name}: CPU time of `emu sim` over ns-2's", figure, "4", ours <= 4 * theirs
-        )
+        what = f"{case.name}: CPU time of `emu sim` over ns-2's"
+        yield Row(what, figure, "1.3", ours <= 1.3 * theirs)
+
+
+def _isolated_pairs(folder: str, count: int, seconds: int) -> Path:
+    places = [(pair % 10 * 2000 + x, pair // 10 * 2000) for pair in range(count) for x in (0, 100)]
+    topology = {
+        "duration": seconds,
+        "radio": "shared",
+        "nodes": {f"n{node}": {"position": place} for node, place in enumerate(places)},
+        "traffic": [{"from": 2 * n, "to": 2 * n + 1, "rate": 50} for n in range(count)],
+    }
+    path = Path(folder, f"pairs-{count}-{seconds}.yaml")
+    path.write_text(json.dumps(topology))
+    return path
+
+
+def simulator_growth() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        bases = [_cost_of_sim(_isolated_pairs(folder, 20, 60)) for _ in range(_REPEATS)]
+        costs = {
+            "200 isolated pairs over 20": _cost_of_sim(_isolated_pairs(folder, 200, 60)),
+            "600 s over 60 s": _cost_of_sim(_isolated_pairs(folder, 20, 600)),
+        }
+    for name, cost in costs.items():
+        for place, (what, unit) in enumerate((("CPU time", "s"), ("Memory", "MB"))):
+            small, large = median(base[place] for base in bases), cost[place]
+            figure = f"{large:.1f} against {small:.1f} {unit}: {large / small:.1f}"
+            yield Row(f"{what} of `emu sim`, {name}", figure, "12", large <= 12 * small)
 
 
 def live_against_simulated() -> Iterator[Row]:
@@ -70,10 +108,25 @@ def live_against_simulated() -> Iterator[Row]:
 def live_under_flood() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         topology = LARGE.write(folder, attacks=[{"type": "flood", "count": 1, "rate": 10}])
-        yield _fidelity(f"{LARGE.name} with a 10 RREQ/s flooder", summary_of("up", topology))
+        for number in range(1, 1 + _REPEATS):
+            name = f"{LARGE.name} with a 10 RREQ/s flooder, run {number}"
+            yield _fidelity(name, summary_of("up", topology))
+
+
+def crowd() -> Iterator[Row]:
+    topology, began = REFERENCE.parent / "crowd.yaml", time.monotonic()
+    live = summary_of("up", topology)
+    seconds, simulated = time.monotonic() - began, summary_of("sim", topology)
+    name, scale = "1,000 moving nodes, `time_scale: auto`", seconds / live["duration_s"]
+    yield _fidelity(name, live)
+    figure = f"{live['pdr']:.1%} against {simulated['pdr']:.1%}"
+    met = abs(live["pdr"] - simulated["pdr"]) <= 0.03
+    yield Row(f"{name}: delivery, against simulated", figure, "±3 points", met)
+    figure = f"{seconds:.0f} s for {live['duration_s']:g} s: {scale:.1f}"
+    yield Row(f"{name}: the whole command, over scenario time", figure, "10", scale < 10)
 
 
 def _fidelity(name: str, summary: dict[str, Any]) -> Row:
     verdict = summary["fidelity"]
     figure = f"radio {verdict['radio_lag_p99_ms']} ms, nodes {verdict['node_lag_p99_ms']} ms"
-    return Row(f"{name}: lag p99 in real time", figure, "`fidelity.ok`", verdict["ok"])
+    return Row(f"{name}: lag p99", figure, "`fidelity.ok`", verdict["ok"])

@@ -14,8 +14,7 @@ from statistics import median
 from subprocess import DEVNULL, PIPE
 from typing import Any
 
-from benchmarks.cases import REFERENCE, Row
-from benchmarks.engines import EMU
+from benchmarks.cases import EMU, REFERENCE, Row
 
 _REPEATS = 3
 _SETTLE = 3.0  # seconds; the kernel removes namespaces in the background
@@ -97,15 +96,16 @@ def start_and_stop() -> Iterator[Row]:
     ours, theirs = [], []
     for _ in range(_REPEATS):
         with _running(nodes=200, area=[2000, 2000]) as lab:
-            pass
+            time.sleep(_SETTLE)
+            each = lab.megabytes() / 200
         ours.append((lab.up_seconds, lab.down_seconds))
         theirs.append(_mininet(200))
-    for place, verb in enumerate(("up --detach", "down")):
+    for place, (verb, most) in enumerate((("up --detach", 0.35), ("down", 0.15))):
         emu, mininet = (median(run[place] for run in runs) for runs in (ours, theirs))
         figure = f"{emu:.2f} s against {mininet:.2f} s: {emu / mininet:.2f}"
-        yield Row(
-            f"`emu {verb}`, 200 nodes, over Mininet's time", figure, "0.5", emu <= mininet / 2
-        )
+        what = f"`emu {verb}`, 200 nodes, over Mininet's time"
+        yield Row(what, figure, str(most), emu <= most * mininet)
+    yield Row("Memory for each of 200 nodes", f"{each:.2f} MB", "1 MB", each <= 1)
 
 
 def scale() -> Iterator[Row]:
@@ -115,8 +115,6 @@ def scale() -> Iterator[Row]:
             ping = _output(lab.inside("n0", "ping", "-c1", "-w15", f"n{count - 1}"))
             time.sleep(5)
             found[count] = lab.up_seconds, lab.megabytes()
-        each = found[count][1] / count
-        yield Row(f"Memory for each of {count} nodes", f"{each:.1f} MB", "12 MB", each <= 12)
     hops = 65 - int(re.findall(r"ttl=(\d+)", ping)[0])
     yield Row("A first ping across 500 nodes", f"{hops} hops", "arrives", hops > 1)
     for what, unit, small, large in zip(
@@ -159,4 +157,4 @@ def soak() -> Iterator[Row]:
             sizes.append(lab.megabytes() / 50)
     what = "Memory for each of 50 nodes, with flows and a flooder, every 5 minutes"
     figure = ", ".join(f"{size:.2f}" for size in sizes) + " MB"
-    yield Row(what, figure, "12 MB, and within 5%", max(sizes) <= min(12, 1.05 * sizes[0]))
+    yield Row(what, figure, "within 5%", max(sizes) <= 1.05 * sizes[0])

@@ -42,7 +42,7 @@ class ForgedRerr(Attack[ForgedRerrOptions]):
             self._wanted.put(message.destination, message.destination_sequence)
 
     def _forge(self) -> None:
-        neighbours, scapy = self._neighbours.items(), self.scapy
+        neighbours, scapy = list(self._neighbours), self.scapy
         lost = [
             scapy.Unreachable(
                 destination=dotted(node), sequence=advanced(number, self.options.offset)
@@ -52,5 +52,5 @@ class ForgedRerr(Attack[ForgedRerrOptions]):
         if neighbours and lost:
             self.send(
                 scapy.AODV() / scapy.RERR(unreachable=lost),
-                source=self.random.choice(neighbours)[0],
+                source=self.random.choice(neighbours),
             )

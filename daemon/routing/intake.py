@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 from emu_daemon.routing.plugin import Envelope, Plugin, Verdict
-from emu_daemon.routing.validation import is_other_node, objection_to
+from emu_daemon.routing.validation import objection_to
 from emu_daemon.wire import codec
-from emu_daemon.wire.addresses import Address
+from emu_daemon.wire.addresses import Address, is_unicast
 from emu_daemon.wire.messages import Message, Rerr, Rrep, RrepAck, Rreq
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ class Intake:
         self._journal = router.host.journal
         self._now = router.host.clock.now
         self._skips_copies = not router.acts_on_copies
-        self._trusts_copies = True
+        self._trusts_copies = router.parameters.neighbour_routes
 
     def serve(self, plugin: Plugin[Any]) -> None:
         self._skips_copies &= not plugin.acts_on_copies
@@ -26,8 +26,19 @@ class Intake:
 
     def receive(self, payload: bytes, sender: Address, ttl: int, trailer: bytes = b"") -> None:
         router, journal = self._router, self._journal
-        if self._skips_copies and codec.request_key(payload) in router.seen_requests:
-            self._note_copy(sender)
+        # Nine in ten messages of a flood are copies, so they take the shortest way.
+        seen = router.seen_requests.expiries.get(codec.request_key(payload))
+        if seen and self._skips_copies and seen > (now := self._now()):
+            journal.count("control_received", "rreq")
+            listed = router.blacklist.listed
+            if (
+                sender != router.address
+                and is_unicast(sender)
+                and not (listed.expiries and sender in listed)
+            ):
+                router.liveness.heard(sender, now)
+                if self._trusts_copies:
+                    router.note_neighbour(sender, now)
             return
         try:
             message = codec.decode(payload)
@@ -35,7 +46,7 @@ class Intake:
             journal.count("control_rejected", "malformed")
             return
         journal.count("control_received", codec.kind_of(payload))
-        if isinstance(message, Rreq) and sender in router.blacklist:
+        if isinstance(message, Rreq) and sender in router.blacklist.listed:
             journal.count("control_rejected", "blacklisted")
             return
         if objection := objection_to(message, sender, router.address):
@@ -46,15 +57,6 @@ class Intake:
             if plugin.on_receive(incoming) is Verdict.HANDLED:
                 return
         self._process(incoming.message, sender, incoming.ttl)
-
-    def _note_copy(self, sender: Address) -> None:
-        router = self._router
-        self._journal.count("control_received", "rreq")
-        if is_other_node(sender, router.address) and sender not in router.blacklist:
-            now = self._now()
-            router.liveness.heard(sender, now)
-            if self._trusts_copies:
-                router.note_neighbour(sender, now)
 
     def _process(self, message: Message, sender: Address, ttl: int) -> None:
         router, now = self._router, self._now()

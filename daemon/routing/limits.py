@@ -2,7 +2,7 @@
 
 import math
 from collections import OrderedDict, deque
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any, Generic, TypeVar
 
 from emu_daemon.host import Clock
@@ -47,9 +47,35 @@ class Recent(Generic[ValueT]):
         self._entries.pop(key, None)
 
 
-class RecentSet(Recent[None]):
+class RecentSet:
+    """The same for keys alone."""
+
+    def __init__(self, clock: Clock, lifetime: float = math.inf) -> None:
+        self.expiries: OrderedDict[Any, float] = OrderedDict()  # expired ones linger
+        self._now = clock.now
+        self._lifetime = lifetime
+        self._next_purge = 0.0
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self.expiries and self.expiries[key] > self._now()
+
+    def __iter__(self) -> Iterator[Any]:
+        return filter(self.__contains__, self.expiries)
+
     def add(self, key: Hashable) -> None:
-        self.put(key, None)
+        now, expiries = self._now(), self.expiries
+        if key in expiries:
+            del expiries[key]
+        if now >= self._next_purge:
+            self._next_purge = now + self._lifetime / 2
+            while expiries and next(iter(expiries.values())) <= now:
+                expiries.popitem(last=False)
+        if len(expiries) >= TABLE_CAPACITY:
+            expiries.popitem(last=False)
+        expiries[key] = now + self._lifetime
+
+    def discard(self, key: Hashable) -> None:
+        self.expiries.pop(key, None)
 
 
 class RateLimit:

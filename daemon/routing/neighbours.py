@@ -116,15 +116,12 @@ class Blacklist:
     def __init__(self, host: Host, parameters: Parameters) -> None:
         self._host = host
         self._wait = parameters.next_hop_wait
-        self._listed = RecentSet(host.clock, parameters.blacklist_timeout)
+        self.listed = RecentSet(host.clock, parameters.blacklist_timeout)
         self._awaited: dict[Address, Timer] = {}
-
-    def __contains__(self, neighbour: Address) -> bool:
-        return neighbour in self._listed
 
     def add(self, neighbour: Address) -> None:
         self._stop_waiting(neighbour)
-        self._listed.add(neighbour)
+        self.listed.add(neighbour)
 
     def expect_ack(self, neighbour: Address) -> None:
         if neighbour not in self._awaited:
@@ -133,7 +130,7 @@ class Blacklist:
 
     def acknowledged(self, neighbour: Address) -> None:
         self._stop_waiting(neighbour)
-        self._listed.discard(neighbour)
+        self.listed.discard(neighbour)
 
     def _stop_waiting(self, neighbour: Address) -> None:
         if timer := self._awaited.pop(neighbour, None):

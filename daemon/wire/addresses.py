@@ -1,5 +1,6 @@
 """IPv4 addresses as integers, and the link-layer address each one implies."""
 
+from functools import lru_cache
 from ipaddress import IPv4Address
 from typing import TypeAlias
 
@@ -22,10 +23,10 @@ def packed(address: Address) -> bytes:
 
 
 def is_unicast(address: Address) -> bool:
-    first_byte = address >> 24
-    return 0 < first_byte < 224 and first_byte != 127
+    return 0x01000000 <= address < 0xE0000000 and address >> 24 != 127
 
 
+@lru_cache(maxsize=2048)
 def mac_of(address: Address) -> bytes:
     """Deriving it spares ARP, whose table has one small limit for the whole host."""
     return BROADCAST_MAC if address == BROADCAST else _MAC_PREFIX + packed(address)

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Callable
+from functools import lru_cache
 
 from emu_daemon.wire import declared
 from emu_daemon.wire.addresses import Address, packed
@@ -9,6 +10,7 @@ from emu_daemon.wire.messages import Extension, Message, Rerr, Rrep, RrepAck, Rr
 
 RREQ, RREP, RERR, RREP_ACK = 1, 2, 3, 4
 
+_RECENT = 256  # the nodes of one process often hear the same bytes
 _RREQ = struct.Struct("!BBxBIIIII")
 _REQUEST_KEY = struct.Struct("!4xI8xI")
 _RREP = struct.Struct("!BBBBIIII")
@@ -39,6 +41,7 @@ def as_hello(payload: bytes, sender: Address) -> bytes:
     return payload[:12] + payload[4:8] + payload[16:]
 
 
+@lru_cache(maxsize=_RECENT)
 def request_key(payload: bytes) -> tuple[int, int] | None:
     """The originator and ID of an encoded request, without the cost of decoding it."""
     if len(payload) < _RREQ.size or payload[0] != RREQ:
@@ -74,6 +77,7 @@ def _encode_body(message: Message) -> bytes:
     return declared.BY_CLASS[type(message)].pack(message)
 
 
+@lru_cache(maxsize=_RECENT)
 def decode(payload: bytes) -> Message:
     if not payload:
         raise MalformedError("empty message")

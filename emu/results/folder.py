@@ -5,7 +5,6 @@ import json
 import os
 import re
 import time
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -21,7 +20,7 @@ from emu.spec.scenario import Scenario
 
 SCENARIO, EVENTS, SUMMARY = "scenario.yaml", "events.jsonl", "summary.json"
 CAPTURE = "capture.pcap"
-_encode_event = json.JSONEncoder(separators=(",", ":")).encode
+_encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
 def file_name_for(name: str) -> str:
@@ -55,9 +54,10 @@ class RunFolder:
             problem = f"cannot write the run there ({error.strerror}); choose another with --out"
             raise error_at(self.path, None, problem) from None
 
-    def append(self, events: Iterable[Event]) -> None:
+    def append(self, events: list[Event]) -> None:
         assert self._log is not None
-        self._log.write("".join(_encode_event(event) + "\n" for event in events).encode())
+        if events:  # all in one go, which is much faster; in a text, those quotes would be escaped
+            self._log.write(_encode(events)[1:-1].replace('},{"t":', '}\n{"t":').encode() + b"\n")
         self._log.flush()
 
     def write_summary(self, summary: Summary) -> None:

@@ -13,8 +13,8 @@ class Lag:
     def __init__(self) -> None:
         self._buckets: Counter[int] = Counter()
 
-    def add(self, seconds: float) -> None:
-        self._buckets[math.ceil(seconds * 1000 * _BUCKETS_PER_MS)] += 1
+    def add(self, seconds: float, times: int = 1) -> None:
+        self._buckets[math.ceil(seconds * 1000 * _BUCKETS_PER_MS)] += times
 
     def take(self) -> Counter[int]:
         buckets, self._buckets = self._buckets, Counter()

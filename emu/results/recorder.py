@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from itertools import islice, takewhile
+from operator import itemgetter
 
 from emu.addressing import index_of
 from emu.results.journal import Counts, Event, Phase, Report
@@ -169,7 +170,7 @@ class Recorder:
             self._log.append({"t": round(now, 6), "event": "control", "node": None, **news})
         self._logged_control = control
         events, self._log = self._log, []
-        return [self._named(event) for event in sorted(events, key=lambda event: event["t"])]
+        return [self._named(event) for event in sorted(events, key=itemgetter("t"))]
 
     def _named(self, event: Event) -> Event:
         names = self.names

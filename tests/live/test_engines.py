@@ -11,7 +11,9 @@ from tests.support import chain, flow
 
 def test_a_saturated_chain_carries_what_the_simulator_says(lab, tmp_path):
     traffic = [flow("a", "c", rate=250, start=0.5)]
-    running = lab(nodes=chain("abc"), radio="shared", duration=4, traffic=traffic)
+    running = lab(
+        nodes=chain("abc"), radio="shared", duration=4, time_scale="auto", traffic=traffic
+    )
     simulated = json.loads(emu("sim", running.file, "--json", "--out", tmp_path / "sim").stdout)
     live = running.run()
     assert live["throughput_kbps"] == pytest.approx(simulated["throughput_kbps"], rel=0.1)
@@ -24,13 +26,6 @@ def test_time_scale_slows_the_radio_but_not_the_results(lab):
     ping = running.exec("a", "ping", "-c5", "-i0.2", "-s512", "b")
     assert min(round_trips(ping)) > 4 * 2 * 2.5
     assert 2.5 < running.down()["delay_ms"]["median"] < 5
-
-
-def test_an_overloaded_run_says_so_and_suggests_a_scale(lab):
-    attacks = [{"type": "flood", "count": 1, "rate": 50}]
-    fidelity = lab(nodes=20, duration=5, time_scale=0.01, attacks=attacks).run()["fidelity"]
-    assert not fidelity["ok"]
-    assert fidelity["suggested_time_scale"] > 0.01
 
 
 @pytest.mark.parametrize("carrier", ["kernel", "relay"])

@@ -38,14 +38,14 @@ def host_network():
     return socket.if_nameindex(), [file.read_text() for file in files]
 
 
+@pytest.mark.parametrize("processes", ["each", 1])
 @pytest.mark.parametrize("ending", ["ctrl-c", "down", "kill"])
-def test_nothing_is_left_but_the_results(lab, ending):
-    before, running = host_network(), lab(**BUSY)
+def test_nothing_is_left_but_the_results(lab, ending, processes):
+    before, running = host_network(), lab(**BUSY, processes=processes)
     supervisor = running.in_foreground()
     eventually(lambda: (running.summary() or {}).get("received"))
     running.python("b", "import time; print('ready'); time.sleep(600)")
-    pids = [node["pid"] for node in running.ask("status")["nodes"]]
-    namespaces = {os.readlink(f"/proc/{pid}/ns/net") for pid in pids}
+    namespaces = {running.exec(n, "readlink", "/proc/self/ns/net").stdout.strip() for n in "abc"}
     assert len(namespaces) == 3
     assert host_network() == before
     if ending == "down":

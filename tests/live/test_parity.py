@@ -10,7 +10,7 @@ from tests.live.labs import emu as command
 from tests.support import chain, flow, placed
 
 # Without jitter and with slow links, what arrives first does not hang on the host.
-SLOW = {"duration": 5, "radio": {"delay": "20ms", "carrier": "relay"}}
+SLOW = {"duration": 5, "time_scale": "auto", "radio": {"delay": "20ms", "carrier": "relay"}}
 LURE = SLOW | {
     "nodes": chain("abcde") | placed(m=(200, -200)),
     "traffic": [flow("a", "e", rate=10, start=0.53)],
@@ -57,13 +57,14 @@ def test_a_defence_under_its_attack(lab, name, options, topology):
     assert live["control"]["rreq"] == pytest.approx(simulated["control"]["rreq"], rel=0.1)
     assert live["discoveries"]["found"] == simulated["discoveries"]["found"] > 0
     assert live["discoveries"]["delay_ms"] == pytest.approx(
-        simulated["discoveries"]["delay_ms"], abs=50
+        simulated["discoveries"]["delay_ms"], abs=30
     )
 
 
 def test_messages_count_from_the_warm_up_to_the_end(lab):
     running = lab(
         duration=3.05,
+        time_scale="auto",
         warmup=1,
         nodes=chain("abc") | placed(z=(0, 900)),
         routing={"hellos": False},

@@ -36,8 +36,8 @@ class Channel:
         self.transmit = medium.transmit
         WorldDriver(world, self.clock, self.journal, medium.update_links, None).start([])
 
-    def deliver(self, receiver, frame):
-        self.delivered.append((self.clock.now(), receiver, frame))
+    def deliver(self, receivers, frame):
+        self.delivered += [(self.clock.now(), receiver, frame) for receiver in receivers]
 
     def undeliverable(self, sender, frame):
         self.failed.append(frame)

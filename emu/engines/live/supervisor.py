@@ -18,7 +18,7 @@ from emu.errors import EmuError, listed
 from emu.models.radio.changes import Down
 from emu.results.folder import RunFolder
 from emu.results.metrics.base import Summary
-from emu.results.saving import save
+from emu.results.saving import Interims, save
 from emu.results.summary import Results, Status
 from emu.spec.scenario import AUTO
 
@@ -65,7 +65,7 @@ class Supervisor:
         self._stopping = asyncio.Event()
         self._failure: EmuError | None = None
         self._flows_end = self._scenario.end
-        self._next_summary = 0.0
+        self._interims = Interims()
         self._has_ended = False
         self._failure_notices = 0
 
@@ -196,11 +196,7 @@ class Supervisor:
             await asyncio.sleep(LOOK_INTERVAL)
 
     def _save(self) -> None:
-        summary, began = None, time.monotonic()
-        if began >= self._next_summary:
-            summary = self.summarise()
-            # A long run's summary takes a while, and must not take the nodes' processor.
-            self._next_summary = began + 50 * (time.monotonic() - began)
+        summary = self._interims.if_due(self.summarise)
         try:
             save(self.recorder, self.folder, summary, self.clock.now())
         except EmuError as error:

@@ -1,5 +1,7 @@
 """A scenario's nodes and radio, joined on one virtual clock."""
 
+from collections.abc import Sequence
+
 from emu.engines.sim.node import SimNode
 from emu.engines.timeline import Timeline
 from emu.models.radio.driver import WorldDriver
@@ -9,7 +11,6 @@ from emu.results.summary import Results
 from emu.spec.scenario import Scenario
 from emu_daemon.host import Drop
 from emu_daemon.wire import ethernet
-from emu_daemon.wire.addresses import Address
 
 
 class Network:
@@ -22,8 +23,6 @@ class Network:
         self.world = scenario.world()
         self._journal = ReportJournal(None, clock)
         self._medium = scenario.medium(self.world, clock, self, self._journal.tally)
-        self._frame = b""
-        self._control: tuple[bytes, Address, int, bytes] | None = None
         self.nodes = [SimNode(scenario, node, clock, self.transmit) for node in scenario.nodes]
         self.recorder.end_at(scenario.end if end is None else end)
         self._journals = [self._journal, *(node.journal for node in self.nodes)]
@@ -53,14 +52,16 @@ class Network:
             self._pcap.add(self.clock.now(), frame)
         self._medium.transmit(sender, frame)
 
-    def deliver(self, receiver: int, frame: bytes) -> None:
-        if frame is not self._frame:  # a broadcast is parsed once for all who hear it
-            self._frame, self._control = frame, ethernet.control_in(frame)
-        node = self.nodes[receiver]
-        if self._control is None:
-            node.receive_data(ethernet.sender_of(frame), frame[ethernet.HEADER_SIZE :])
-        elif node.daemon is not None:
-            node.daemon.receive(*self._control)
+    def deliver(self, receivers: Sequence[int], frame: bytes) -> None:
+        if (control := ethernet.control_in(frame)) is None:
+            sender, packet = ethernet.sender_of(frame), frame[ethernet.HEADER_SIZE :]
+            for receiver in receivers:
+                self.nodes[receiver].receive_data(sender, packet)
+            return
+        (payload, sender, ttl, trailer), nodes = control, self.nodes
+        for receiver in receivers:
+            if (daemon := nodes[receiver].daemon) and (router := daemon.router):
+                router.intake.receive(payload, sender, ttl, trailer)
 
     def undeliverable(self, sender: int, frame: bytes) -> None:
         if daemon := self.nodes[sender].daemon:

@@ -1,23 +1,25 @@
 """One run on the virtual clock."""
 
+import gc
 import math
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 from emu.engines.sim.network import Network
 from emu.errors import InputError
 from emu.results.folder import RunFolder
 from emu.results.metrics.base import Summary
-from emu.results.saving import Outcome, save
+from emu.results.saving import Interims, Outcome, save
 from emu.results.summary import Status
 from emu.spec.inputs.files import blaming
 from emu.spec.scenario import Scenario
 
 _STEP = 1.0  # scenario seconds between entries in the event log
-_STEPS_PER_SUMMARY = 50
+_YOUNG_OBJECTS = 100_000
 
 
 def end_of(scenario: Scenario) -> float:
@@ -34,7 +36,7 @@ def end_of(scenario: Scenario) -> float:
 def simulate(scenario: Scenario) -> Summary:
     """Without a run folder."""
     end = end_of(scenario)
-    with blaming(scenario.plugin_files):
+    with blaming(scenario.plugin_files), _rare_collections():
         network = Network(scenario, end=end)
         for _ in _steps(network, end, scenario.drain):
             network.recorder.discard_log()
@@ -53,15 +55,16 @@ def run_sim(
     end = end_of(scenario)
     with (
         blaming(scenario.plugin_files),
+        _rare_collections(),
         _stop_requests() as stops,
         closing(RunFolder(scenario, out, pcap=pcap)) as folder,
     ):
         network = Network(scenario, folder.pcap, end)
         recorder, now = network.recorder, 0.0
         status: Status = "complete"
-        for number, now in enumerate(_steps(network, end, scenario.drain)):
-            due = number % _STEPS_PER_SUMMARY == 0
-            save(recorder, folder, recorder.summary("running", now) if due else None, now)
+        interims = Interims()
+        for now in _steps(network, end, scenario.drain):
+            save(recorder, folder, interims.if_due(partial(recorder.summary, "running", now)), now)
             on_progress(min(now, end))
             if stops:
                 status = "interrupted"
@@ -79,6 +82,17 @@ def _steps(network: Network, end: float, drain: float) -> Iterator[float]:
         now = min(now + _STEP, end) if now < end else min(now + _STEP / 4, end + drain)
         network.run_until(now)
         yield now
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """A run makes millions of objects, and next to no cycles."""
+    before = gc.get_threshold()
+    gc.set_threshold(_YOUNG_OBJECTS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 @contextmanager

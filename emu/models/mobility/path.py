@@ -35,8 +35,13 @@ class WaypointPath:
         self._source = iter(waypoints)
         self._waypoints = [next(self._source)]
         self._times = [self._waypoints[0].time]
+        self._leg = (math.inf,) * 7  # the last one used, which is likely to be needed again
 
     def __call__(self, time: float) -> Point:
+        start, end, duration, x, y, east, north = self._leg
+        if start <= time < end:
+            part = (time - start) / duration
+            return x + part * east, y + part * north
         waypoints, times = self._waypoints, self._times
         while times[-1] <= time:
             waypoint = next(self._source, None) or waypoints[-1]._replace(time=math.inf)
@@ -45,7 +50,9 @@ class WaypointPath:
         after = bisect_right(times, time)
         if after == 0:
             return waypoints[0].x, waypoints[0].y
-        return between(waypoints[after - 1], waypoints[after], time)
+        (start, x, y), (end, to_x, to_y) = waypoints[after - 1 : after + 1]
+        self._leg = start, end, end - start, x, y, to_x - x, to_y - y
+        return self(time)
 
 
 def between(first: Waypoint, second: Waypoint, time: float) -> Point:

@@ -1,7 +1,7 @@
 """What every radio model is: what it offers the engine that drives it, and what it needs."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from random import Random
@@ -31,7 +31,7 @@ class RadioDrop(StrEnum):
 class Antennas(Protocol):
     """The nodes, by index, as a medium sees them."""
 
-    def deliver(self, receiver: int, frame: bytes) -> None: ...
+    def deliver(self, receivers: Sequence[int], frame: bytes) -> None: ...
 
     def undeliverable(self, sender: int, frame: bytes) -> None:
         """Link feedback: the sender learns that a unicast frame reached nobody."""

@@ -64,6 +64,9 @@ class LinkMedium:
         self._clock = setup.clock
         self._random = setup.random
         self._antennas = setup.antennas
+        shapes = setup.world.shapes
+        is_plain = shapes == {Shape(delay=shape.delay, queue=shape.queue) for shape in shapes}
+        self._delay = next(iter(shapes)).delay if is_plain and len(shapes) == 1 else None
         self._links: list[dict[int, _Link]] = [{} for _ in range(setup.world.node_count)]
 
     def update_links(self, changes: LinkChanges) -> None:
@@ -77,6 +80,10 @@ class LinkMedium:
     def transmit(self, sender: int, frame: bytes) -> None:
         links = self._links[sender]
         if ethernet.is_broadcast(frame):
+            if self._delay is not None:  # all arrive at once, and one timer is cheaper
+                when = self._clock.now() + self._delay
+                self._clock.call_at(when, self._antennas.deliver, list(links), frame)
+                return
             for link in links.values():
                 self._enqueue(link, frame)
         elif (target := links.get(index_of(ethernet.receiver_of(frame)))) is None:
@@ -100,5 +107,5 @@ class LinkMedium:
         if shape.rate is not None:
             arrival = max(arrival, arrivals[-1] if arrivals else 0.0) + 8 * len(frame) / shape.rate
             arrivals.append(arrival)
-        self._clock.call_at(arrival, self._antennas.deliver, link.receiver, frame)
+        self._clock.call_at(arrival, self._antennas.deliver, (link.receiver,), frame)
         return None

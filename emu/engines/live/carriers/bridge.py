@@ -59,6 +59,8 @@ class KernelCarrier(Carrier):
     def __init__(self, scenario: Scenario, lab: Surroundings) -> None:
         super().__init__(scenario, lab)
         self._links: dict[Pair, Shape] = {}
+        self._ports = [wiring.port_index(node) for node in range(self.world.node_count)]
+        self._senders = {port: node for node, port in enumerate(self._ports)}
         self._log = FrameLog(LOG_GROUP)
         self._nftables = Nftables()
         self._nftables.run(ruleset(len(scenario.nodes), shaped=scenario.is_shaped))
@@ -66,13 +68,9 @@ class KernelCarrier(Carrier):
         self._shaper = netem.Shaper(netlink, lab.clock.scale) if scenario.is_shaped else None
         add_bridge(netlink)
         wiring.configure_hub()  # the bridge's settings appear with its module
-
-    def connect(self) -> None:
-        self._ports = [wiring.port_index(node) for node in range(self.world.node_count)]
-        self._senders = {port: node for node, port in enumerate(self._ports)}
         batch = IPBatch()
         compiled = partial(wiring.compile_request, batch)
-        requests = []
+        self._plugging: list[bytes] = []  # compiled while the nodes make their veth pairs
         for node, port in enumerate(self._ports):
             # With fixed entries, a frame for a node out of range still reaches the rule that
             # reports it.
@@ -81,13 +79,15 @@ class KernelCarrier(Carrier):
                 "state": NUD_NOARP,
                 "flags": NTF_MASTER,
             }
-            requests += [
+            self._plugging += [
                 compiled(batch.link, "set", index=port, master=_BRIDGE_INDEX, state="up"),
                 compiled(batch.brport, "set", index=port, learning=0, unicast_flood=0),
                 compiled(batch.fdb, "add", ifindex=port, **entry),
             ]
         batch.close()
-        perform(requests)
+
+    def connect(self) -> None:
+        perform(self._plugging)
 
     def fileno(self) -> int:
         return self._log.socket.fileno()

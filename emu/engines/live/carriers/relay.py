@@ -1,5 +1,7 @@
 """The `relay` carrier: this process reads each frame, asks the radio model, and writes it."""
 
+from collections.abc import Sequence
+
 from emu.engines.live.carriers.base import Carrier, Surroundings
 from emu.engines.live.kernel import wiring
 from emu.engines.live.kernel.sniffer import Sniffer
@@ -43,14 +45,15 @@ class RelayCarrier(Carrier):
     def host_drops(self) -> int:
         return super().host_drops() + self._sniffer.overflows()
 
-    def deliver(self, receiver: int, frame: bytes) -> None:
-        try:
-            self._socket.sendto(frame, self._ports[receiver])
-        except OSError:
-            self._unsent += 1
+    def deliver(self, receivers: Sequence[int], frame: bytes) -> None:
         due = self.timeline.now()
-        self.given_work.setdefault(self._group_of[receiver], due)
-        self._lag.add(self.clock.now() - due)
+        for receiver in receivers:
+            try:
+                self._socket.sendto(frame, self._ports[receiver])
+            except OSError:
+                self._unsent += 1
+            self.given_work.setdefault(self._group_of[receiver], due)
+        self._lag.add(self.clock.now() - due, len(receivers))
 
     def lost(self, sender: int, frame: bytes, cause: str) -> None:
         self.journal.frame_lost(sender, frame, cause)

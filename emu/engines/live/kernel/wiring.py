@@ -21,7 +21,7 @@ from emu_daemon.wire.ipv4 import DEFAULT_TTL
 
 # Unlike any port's index, or the kernel may take a second to notice that the link is up.
 _RADIO_INDEX = 2000
-_LOOPBACK_INDEX = 1
+_LOOPBACK_INDEX, _FIRST_PORT_INDEX = 1, 10_000
 _GET_FLAGS, _ETHTOOL = 0x8913, 0x8946
 _SET_TRANSMIT_CHECKSUM = 0x17
 _RUNNING = 0x40
@@ -51,7 +51,7 @@ def port_name(node: int) -> str:
 
 
 def port_index(node: int) -> int:
-    return socket.if_nametoindex(port_name(node))
+    return _FIRST_PORT_INDEX + node
 
 
 def _configure(settings: Mapping[str, int]) -> None:
@@ -86,8 +86,12 @@ def wiring_requests(node_count: int, hub: int) -> list[list[bytes]]:
     ]
     requests = []
     for node in range(node_count):
-        address, port = address_of(node), {"ifname": port_name(node), "net_ns_fd": hub}
-        veth = {"ifname": RADIO, "kind": "veth", "address": mac_of(address).hex(":"), "peer": port}
+        address = address_of(node)
+        # pyroute2's `peer` cannot give the index.
+        names = [("IFLA_IFNAME", port_name(node)), ("IFLA_NET_NS_FD", hub)]
+        peer = {"attrs": [("VETH_INFO_PEER", {"index": port_index(node), "attrs": names})]}
+        kind = {"attrs": [("IFLA_INFO_KIND", "veth"), ("IFLA_INFO_DATA", peer)]}
+        veth = {"ifname": RADIO, "address": mac_of(address).hex(":"), "IFLA_LINKINFO": kind}
         own = [
             compiled(batch.link, "add", index=radio, **veth),
             compiled(batch.addr, "add", index=radio, address=dotted(address), prefixlen=32),

@@ -1,8 +1,8 @@
 """802.11's distributed coordination function on one channel."""
 
+import itertools
 import math
-from math import dist
-from operator import attrgetter
+from heapq import heappop, heappush, heapreplace
 from typing import TYPE_CHECKING
 
 from emu.addressing import index_of
@@ -10,7 +10,7 @@ from emu.models.radio.base import RadioDrop, Setup
 from emu.models.radio.shared import timing
 from emu.models.radio.shared.air import Air, Signal
 from emu.models.radio.shared.station import FrameQueue, Station
-from emu.models.radio.shared.timing import CCA_TIME, DIFS, SIFS
+from emu.models.radio.shared.timing import DIFS, SIFS
 from emu.models.radio.world import LinkChanges
 from emu_daemon.host import Drop
 from emu_daemon.wire import ethernet
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from emu.models.radio.shared.model import SharedRadio
 
 _SAMPLES_PER_SECOND = 50
-_DUE = attrgetter("due")
 
 
 class SharedMedium:
@@ -29,20 +28,23 @@ class SharedMedium:
         self._world = world
         self._clock = clock
         self._random = random
-        self._air = Air(world, channel.sense_range, channel.propagation)
+        self._is_lossy = any(shape.loss for shape in channel.shapes())
         self._ack_time = timing.ack_airtime(channel.basic_rate)
         self._eifs = SIFS + self._ack_time + DIFS
         self._stations = [
             Station(node, FrameQueue(channel.queue), node in feedback_users)
             for node in range(world.node_count)
         ]
-        self._contenders: list[Station] = []
+        self._air = Air(world, self._stations, channel.sense_range, channel.propagation)
+        self._zone_of = self._air.zones.of
+        # A heap of the contenders. A turn may have been put off since its entry was made.
+        self._turns: list[tuple[float, int, Station]] = []
+        self._order = itertools.count()
         self._next_turn = math.inf
-        # Signals that may still hold a station back, and whether each expects an ACK.
-        self._recent: list[tuple[Signal, bool]] = []
         clock.call_at(random.expovariate(_SAMPLES_PER_SECOND), self._sample)
 
     def update_links(self, changes: LinkChanges) -> None:
+        self._air.zones.follow(self._world.positions)
         for (sender, receiver), shape in changes.items():
             if shape is None:
                 del self._stations[sender].neighbours[receiver]
@@ -62,42 +64,43 @@ class SharedMedium:
     def _take_up(self, station: Station, frame: bytes | None) -> None:
         station.frame = frame or b""
         if frame:
-            unicast = not ethernet.is_broadcast(frame)
-            station.receiver = index_of(ethernet.receiver_of(frame)) if unicast else None
+            if ethernet.is_broadcast(frame):
+                station.receiver, rate = None, self._channel.basic_rate
+            else:
+                station.receiver, rate = index_of(ethernet.receiver_of(frame)), self._channel.rate
+            station.kind, station.airtime = _kind_of(frame), timing.airtime(frame, rate)
             station.attempts, station.delivered = 0, False
             station.window = timing.SMALLEST_WINDOW
             self._contend(station)
 
     def _contend(self, station: Station) -> None:
-        free, place = self._clock.now() + DIFS, self._world.positions[station.index]
-        for signal, expects_ack in self._recent:
-            if dist(signal.origin, place) <= self._air.reach:
-                free = max(free, self._free_after(signal, expects_ack, station.index))
+        free = self._air.free_for(station.index, self._clock.now() + DIFS)
         station.back_off(int(self._random.random() * (station.window + 1)), free)
-        self._contenders.append(station)
-        self._wake_at(station.due)
-
-    def _free_after(self, signal: Signal, expects_ack: bool, node: int) -> float:
-        """Keeping clear of an announced ACK takes just as long as the EIFS after noise."""
-        understood = node == signal.sender or node in self._stations[signal.sender].neighbours
-        return signal.end + (DIFS if understood and not expects_ack else self._eifs)
+        self._zone_of[station.index].contenders.append(station)
+        heappush(self._turns, (station.due, next(self._order), station))
+        if station.due < self._next_turn:
+            self._wake_at(station.due)
 
     def _wake_at(self, due: float) -> None:
-        if due < self._next_turn:
-            self._next_turn = due
-            self._clock.call_at(due, self._on_turn, due)
+        self._next_turn = due
+        self._clock.call_at(due, self._on_turn, due)
 
-    def _on_turn(self, due: float) -> None:
-        if due != self._next_turn:
+    def _on_turn(self, now: float) -> None:
+        if now != self._next_turn:
             return  # an earlier turn took this one's place
-        self._next_turn, contenders = math.inf, self._contenders
-        while contenders:
-            station = min(contenders, key=_DUE)
-            if station.due > due:
-                self._wake_at(station.due)
+        self._next_turn, turns = math.inf, self._turns
+        while turns:
+            due, order, station = turns[0]
+            if due != station.due:
+                heapreplace(turns, (station.due, order, station))
+            elif due > now:
+                if due < self._next_turn:
+                    self._wake_at(due)
                 return
-            contenders.remove(station)
-            self._send(station)
+            else:
+                heappop(turns)
+                self._zone_of[station.index].contenders.remove(station)
+                self._send(station)
 
     # On the air
 
@@ -105,44 +108,39 @@ class SharedMedium:
         self, station: Station, receiver: int | None, start: float, seconds: float, kind: str
     ) -> tuple[Signal, int]:
         """Returns the signal, and how many nodes in range it is meant for."""
-        neighbours, sender = station.neighbours, station.index
+        neighbours, sender, end = station.neighbours, station.index, start + seconds
         meant = list(neighbours) if receiver is None else [receiver] * (receiver in neighbours)
-        signal = self._air.emit(sender, meant, start, start + seconds)
-        expects_ack, forgotten = receiver is not None and kind != "ack", start - self._eifs
-        self._recent = [entry for entry in self._recent if entry[0].end > forgotten]
-        self._recent.append((signal, expects_ack))
-        positions, origin, reach = self._world.positions, signal.origin, self._air.reach
-        for other in self._contenders:
-            if other.due >= start + CCA_TIME and dist(origin, positions[other.index]) <= reach:
-                other.freeze(start, self._free_after(signal, expects_ack, other.index))
+        # Keeping clear of an announced ACK takes just as long as the EIFS after noise.
+        pause = DIFS if receiver is None or kind == "ack" else self._eifs
+        signal = Signal(sender, end, end + pause, end + self._eifs, meant)
+        self._air.emit(signal, start)
         self._tally("frames", kind, sender, 1)
         self._tally("airtime_us", kind, sender, round(seconds * 1e6))
         return signal, len(meant)
 
     def _send(self, station: Station) -> None:
-        frame, channel = station.frame, self._channel
         if station.index in self._world.off:
-            self._antennas.lost(station.index, frame, Drop.NODE_DOWN)
+            self._antennas.lost(station.index, station.frame, Drop.NODE_DOWN)
             self._take_up(station, station.queue.pop())
             return
         station.attempts += 1
-        broadcast = station.receiver is None
-        seconds = timing.airtime(frame, channel.basic_rate if broadcast else channel.rate)
-        sent = self._emit(station, station.receiver, self._clock.now(), seconds, _kind_of(frame))
-        on_end = self._on_broadcast_end if broadcast else self._on_unicast_end
-        self._clock.call_at(sent[0].end, on_end, station, *sent)
+        now, receiver = self._clock.now(), station.receiver
+        signal, meant = self._emit(station, receiver, now, station.airtime, station.kind)
+        on_end = self._on_broadcast_end if receiver is None else self._on_unicast_end
+        self._clock.call_at(signal.end, on_end, station, signal, meant)
 
     def _decoders(self, signal: Signal, meant: int, kind: str) -> list[int]:
         if spoiled := meant - len(signal.receivers):
             self._tally("collisions", kind, signal.sender, spoiled)
+        if not self._is_lossy:
+            return signal.receivers
         losses, random = self._stations[signal.sender].neighbours, self._random.random
         return [n for n in signal.receivers if not (loss := losses.get(n)) or random() >= loss]
 
     def _on_broadcast_end(self, station: Station, signal: Signal, meant: int) -> None:
-        frame, deliver = station.frame, self._antennas.deliver
+        frame = station.frame
         self._take_up(station, station.queue.pop())
-        for node in self._decoders(signal, meant, "broadcast"):
-            deliver(node, frame)
+        self._antennas.deliver(self._decoders(signal, meant, "broadcast"), frame)
 
     def _on_unicast_end(self, station: Station, signal: Signal, meant: int) -> None:
         ack_start = signal.end + SIFS
@@ -151,7 +149,7 @@ class SharedMedium:
             self._clock.call_at(ack[0].end, self._on_ack_end, station, *ack)
             if not station.delivered:
                 station.delivered = True
-                self._antennas.deliver(node, station.frame)
+                self._antennas.deliver((node,), station.frame)
             return
         self._clock.call_at(ack_start + self._ack_time, self._on_silence, station)
 

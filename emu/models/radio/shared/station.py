@@ -43,6 +43,8 @@ class Station:
     neighbours: dict[int, float] = field(default_factory=dict)  # with each link's frame loss
     frame: bytes = b""  # the one being sent
     receiver: int | None = None  # None for a broadcast
+    kind: str = "data"
+    airtime: float = 0.0
     attempts: int = 0
     delivered: bool = False  # a receiver drops the copies that follow a lost ACK
     window: int = SMALLEST_WINDOW
@@ -56,8 +58,7 @@ class Station:
 
     def freeze(self, now: float, until: float) -> None:
         """The channel is busy: keep the slots that are left, and count on later."""
-        if until > self.counts_from:
-            if now > self.counts_from:
-                self.slots -= int((now - self.counts_from) / SLOT + _ROUNDING)
-            self.counts_from = until
-            self.due = until + self.slots * SLOT
+        if now > self.counts_from:
+            self.slots -= int((now - self.counts_from) / SLOT + _ROUNDING)
+        self.counts_from = until
+        self.due = until + self.slots * SLOT
