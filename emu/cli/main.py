@@ -1,6 +1,7 @@
 """Parses the command line. A verb's module is imported only when it is used."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -165,7 +166,7 @@ def _add_sweep_options(sweep: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="AXIS=VALUE",
-        help="keep one value of an axis",
+        help="keep this value of an axis",
     )
     add("--engine", choices=("sim", "live"), default="sim", help="sim, unless given")
     add("--jobs", type=count, metavar="N", help="simulations at a time (one for each core)")
@@ -185,6 +186,8 @@ def _parse(words: list[str]) -> argparse.Namespace:
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
     try:
         arguments = _parse(list(sys.argv[1:] if words is None else words))
         code: int = import_module(f"emu.cli.{arguments.verb}").run(arguments)

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from emu.engines.sim.session import end_of, simulate
 from emu.errors import EmuError, InputError, listed
-from emu.experiments.fingerprint import companions_of, digest_of, libraries, own_code
+from emu.experiments.companions import companions_of, fresh_imports
+from emu.experiments.fingerprint import digest_of, digest_of_file, libraries, own_code
 from emu.results.folder import SCENARIO
 from emu.results.metrics.base import Summary
 from emu.spec.load import load
@@ -48,6 +49,7 @@ class Job:
     scenario: str  # as a topology file
     files: tuple[_File, ...]
     code: str
+    companions: frozenset[Path]
     surroundings: str
 
     @classmethod
@@ -59,8 +61,10 @@ class Job:
         end_of(scenario)
         text, inputs = resolved(scenario)
         files = tuple(_File(name, file.data, file.path.resolve()) for name, file in inputs.items())
-        companions = (companions_of(file.path) for file in inputs.values() if file.has_run)
-        return cls(engine, text, files, own_code(), " ".join([libraries(), *companions]))
+        scripts = (file.path for file in inputs.values() if file.has_run)
+        companions = frozenset(path for script in scripts for path in companions_of(script))
+        surroundings = digest_of([libraries().encode(), *map(digest_of_file, sorted(companions))])
+        return cls(engine, text, files, own_code(), companions, surroundings)
 
     def fingerprint(self) -> str:
         texts = self.engine, self.code, self.surroundings, self.scenario
@@ -70,7 +74,7 @@ class Job:
         """`out` is for a live run's folder."""
         if self.code != own_code():
             raise EmuError("this worker has another version of emu; install the same one there")
-        with tempfile.TemporaryDirectory(prefix="emu-") as folder:
+        with tempfile.TemporaryDirectory(prefix="emu-") as folder, fresh_imports(self.companions):
             Path(folder, SCENARIO).write_bytes(self.scenario.encode())
             for file in self.files:
                 file.put_in(Path(folder))

@@ -82,11 +82,11 @@ def read_plan(
             raise InputError(f"--vary {key} is given twice; list all its values in one")
         varied[key] = _read_axis(key, Value(values))
     given = [Setting(*parse_override(text)) for text in overrides]
-    for setting in given:
+    for setting in reversed(given):  # the last has its way
         plan = _with_one_value(plan, setting)
+    plan = replace(plan, only=tuple(_widened(wanted, plan.axes, varied) for wanted in plan.only))
     axes = {**plan.axes, **varied}
-    for text in only:
-        axes |= _narrowed(axes, text)
+    axes |= _narrowed(axes, only)
     in_file = {name: axis for name, axis in plan.layers.file_axes.items() if name not in varied}
     layers = Layers(plan.layers.in_file, in_file, given, varied)
     plan = replace(plan, axes=axes, layers=layers, seeds=seeds or plan.seeds)
@@ -124,14 +124,25 @@ def _without(axis: str, selection: dict[str, T]) -> dict[str, T]:
     return {name: wanted for name, wanted in selection.items() if name != axis}
 
 
-def _narrowed(axes: Mapping[str, Axis], text: str) -> dict[str, Axis]:
-    axis, _, value = text.partition("=")
-    if axis not in axes or value not in axes[axis]:
-        problem = (
-            unknown("value", value, axes[axis]) if axis in axes else unknown("axis", axis, axes)
-        )
-        raise InputError(f"--only {quoted(text)}: {problem}")
-    return {axis: {value: axes[axis][value]}}
+def _widened(wanted: Selection, own: Mapping[str, Axis], varied: Mapping[str, Axis]) -> Selection:
+    """The file's `only` cannot have meant to leave out a value that it does not know."""
+    return {
+        name: [*values, *(value for value in varied.get(name, ()) if value not in own[name])]
+        for name, values in wanted.items()
+    }
+
+
+def _narrowed(axes: Mapping[str, Axis], only: Iterable[str]) -> dict[str, Axis]:
+    narrowed: dict[str, Axis] = {}
+    for text in only:
+        axis, _, value = text.partition("=")
+        if axis not in axes or value not in axes[axis]:
+            problem = (
+                unknown("value", value, axes[axis]) if axis in axes else unknown("axis", axis, axes)
+            )
+            raise InputError(f"--only {quoted(text)}: {problem}")
+        narrowed.setdefault(axis, {})[value] = axes[axis][value]
+    return narrowed
 
 
 def _read_sweep_file(document: Value, path: Path, quick: bool) -> Plan:
@@ -155,14 +166,15 @@ def _with_grid(plan: Plan, fields: Fields) -> Plan:
     if "variants" in fields:
         axes["variant"] = _read_axis("variant", fields["variants"], axes.get("variant"))
     for key, values in fields["vary"].entries() if "vary" in fields else ():
+        if key.text() == "variant" and "variants" in fields:
+            raise key.error("`variants` is short for this axis; keep one of them")
         axes[key.text()] = _read_axis(key.text(), values, axes.get(key.text()))
     settings = [*plan.layers.in_file, *fields.get("set", _read_settings, list[Setting]())]
-    whole = {name: {**axis, **axes[name]} for name, axis in plan.layers.file_axes.items()}
     only = tuple(_read_selection(entry, axes) for entry in fields.as_list("only"))
     return replace(
         plan,
         seeds=fields.get("seeds", lambda value: value.integer(1, MOST_RUNS), plan.seeds),
-        layers=Layers(settings, {**axes, **whole}, (), {}),
+        layers=Layers(settings, axes, (), {}),
         axes=axes,
         only=only or plan.only,
     )

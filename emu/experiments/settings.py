@@ -1,8 +1,7 @@
 """The order in which a sweep's settings reach its topology.
 
-A file's `set` comes first, then its axes, then `--set`, then `--vary`. Setting a whole section
-would wipe out an earlier setting of one key in it. Where that would leave the earlier setting
-with no effect on any run, or it came from the command line, it goes last instead.
+A file's `set` comes first, then its axes, then `--set`, then `--vary`. A later one that sets a
+whole section keeps the keys in it that an earlier one set, unless it gives them itself.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -47,63 +46,58 @@ Axis: TypeAlias = dict[str, list[Setting]]  # what each of its values sets
 
 
 class Layers(NamedTuple):
-    """The axes have all their values, so that narrowing a sweep changes none of its runs."""
-
     in_file: Sequence[Setting]
     file_axes: Mapping[str, Axis]
     given: Sequence[Setting]
     given_axes: Mapping[str, Axis]
 
-    def in_order(self, point: Mapping[str, str]) -> list[Setting]:
-        axes = list(self.file_axes.values())
-        varied = [s for name, axis in self.given_axes.items() for s in axis[point[name]]]
-        own = [(s, _always_wiped(s, axes)) for s in self.in_file]
-        for place, (name, axis) in enumerate(self.file_axes.items(), 1):
-            for setting in axis[point[name]]:
-                wiped = any(later.wipes(setting) for later in (*self.given, *varied))
-                own.append((setting, wiped or _always_wiped(setting, axes[place:])))
-        kept = [setting for setting, wiped in own if not wiped]
-        moved = [setting for setting, wiped in own if wiped]
-        # The command line keeps the last word on what is moved.
-        rest = [*moved, *self.given, *varied]
-        last = [
-            setting
-            for place, setting in enumerate(rest)
-            if any(later.wipes(setting) for later in rest[place + 1 :])
-            and (setting not in self.given or any(later.wipes(setting) for later in varied))
-            and setting not in self.in_file
-            and not any(later.contradicts(setting) for later in rest[place + 1 :])
-        ]
-        return [*kept, *(setting for setting in rest if setting not in last), *last]
+    def in_order(self, point: Mapping[str, str]) -> tuple[list[Setting], list[Setting]]:
+        """Also those of the file's that were kept in this way, and may not fit any more."""
+        own = [self.in_file, *(axis[point[name]] for name, axis in self.file_axes.items())]
+        layers = [*own, self.given, *(axis[point[name]] for name, axis in self.given_axes.items())]
+        ordered, kept = list[Setting](), list[Setting]()
+        for number, layer in enumerate(layers):
+            earlier = list(ordered)
+            for setting in layer:
+                earlier = [other for other in earlier if not setting.contradicts(other)]
+                wiped = [other for other in earlier if setting.wipes(other)]
+                ordered = [other for other in ordered if other not in wiped] + [setting, *wiped]
+                kept += [
+                    other for other in wiped if any(other in of_file for of_file in own[:number])
+                ]
+        return ordered, kept
 
     def conflicts(self) -> Iterator[str]:
-        for given in self.given:
-            for name, axis in self.file_axes.items():
-                own = (setting for settings in axis.values() for setting in settings)
-                if any(given.contradicts(setting) or setting.contradicts(given) for setting in own):
-                    yield f"--set {given.key} overrides what the values of {name} set"
-            if any(given.path == canonical_key(key).split(".") for key in self.given_axes):
-                yield f"--set {given.key} has no effect, since --vary gives that key its values"
+        """Wherever a label, or something that was asked for, may not be what runs."""
+        axes = [*self.file_axes.items(), *self.given_axes.items()]
+        for place, (name, axis) in enumerate(axes):
+            later = {f"the axis {other}": _all_of(own) for other, own in axes[place + 1 :]}
+            if name in self.file_axes:
+                later |= {f"--set {setting.key}": [setting] for setting in self.given}
+            for who, settings in later.items():
+                if any(_clash(new, old) for new in settings for old in _all_of(axis)):
+                    yield f"{who} overrides what the values of {name} set"
+            for setting in (*self.in_file, *(self.given if name in self.given_axes else ())):
+                if all(any(new.contradicts(setting) for new in own) for own in axis.values()):
+                    yield f"setting {setting.key} has no effect, since the axis {name} sets it too"
 
 
-def _always_wiped(setting: Setting, axes: Iterable[Axis]) -> bool:
-    return any(
-        all(any(later.wipes(setting) for later in settings) for settings in axis.values())
-        for axis in axes
-    )
+def _all_of(axis: Axis) -> list[Setting]:
+    return [setting for settings in axis.values() for setting in settings]
+
+
+def _clash(later: Setting, earlier: Setting) -> bool:
+    return later.contradicts(earlier) or earlier.contradicts(later)
 
 
 def applied(
     topology: Value, settings: Iterable[Setting]
 ) -> tuple[Value, dict[Setting, InputError]]:
-    """With those that found no place: an entry of a list, where an earlier one set a shorter."""
-    earlier, misplaced = list[Setting](), dict[Setting, InputError]()
+    """With those that name an entry which a list does not have."""
+    misplaced: dict[Setting, InputError] = {}
     for setting in settings:
         try:
             topology = overridden(topology, [setting])
         except NoSuchPlaceError as error:
-            if not any(other.encloses(setting) for other in earlier):
-                raise
             misplaced[setting] = error
-        earlier.append(setting)
     return overridden(topology, []), misplaced

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from emu.errors import InputError
 from emu.experiments import table, workers
+from emu.experiments.companions import fresh_imports
 from emu.experiments.job import Job, Result
 from emu.experiments.plan import Plan, Point
 from emu.experiments.settings import Setting, applied
@@ -98,10 +99,11 @@ def prepare(
         )
         for number in range(seed, seed + plan.seeds):
             try:
-                scenario = scenario_in(overridden(document, [f"seed={number}"]), plan.path)
-                if engine == "live" and _leaves_scale_open(document, scenario):
-                    scenario = replace(scenario, time_scale=AUTO)
-                job = Job.of(scenario, engine)
+                with fresh_imports():
+                    scenario = scenario_in(overridden(document, [f"seed={number}"]), plan.path)
+                    if engine == "live" and _leaves_scale_open(document, scenario):
+                        scenario = replace(scenario, time_scale=AUTO)
+                    job = Job.of(scenario, engine)
                 jobs[key := job.fingerprint()] = job
                 warnings |= dict.fromkeys(scenario.warnings)
             except InputError as error:
@@ -126,14 +128,28 @@ def _leaves_scale_open(document: Value, scenario: Scenario) -> bool:
 def _documents(plan: Plan) -> Iterator[tuple[Point, Value]]:
     homeless, placed = dict[Setting, InputError](), set[Setting]()
     for point in plan.points():
-        settings = plan.layers.in_order(point)
+        settings, kept = plan.layers.in_order(point)
         document, misplaced = applied(plan.topology, settings)
+        for setting in kept:  # such as a speed, where a variant's nodes stand still
+            others = [other for other in settings if other != setting]
+            shorter, fault = applied(plan.topology, others)[0], _fault_in(document, plan)
+            if fault and fault != _fault_in(shorter, plan):
+                settings, document, misplaced[setting] = others, shorter, InputError(fault)
         homeless |= misplaced
         placed.update(setting for setting in settings if setting not in misplaced)
         yield point, document
     for setting, error in homeless.items():
         if setting not in placed:
             raise error
+
+
+def _fault_in(document: Value, plan: Plan) -> str | None:
+    try:
+        with fresh_imports():
+            scenario_in(document, plan.path)
+    except InputError as error:
+        return str(error)
+    return None
 
 
 def _idle_axes(plan: Plan, runs: list[_Run]) -> Iterator[str]:

@@ -69,8 +69,14 @@ class Recorder:
         """Whether the packet was sent after the warm-up."""
         return bool(event["packet"] >= self._warmup_packets[event["flow"]])
 
-    def subscribe(self, event: str, note: Callable[[Event], None]) -> None:
-        self._subscribers[event].append(note)
+    def subscribe(self, event: str, note: Callable[[Event], None], *, always: bool = False) -> None:
+        """To the events from the end of the warm-up to the end of the run, unless `always`."""
+
+        def note_if_measured(found: Event) -> None:
+            if self.scenario.warmup <= found["t"] <= self.end:
+                note(found)
+
+        self._subscribers[event].append(note if always else note_if_measured)
 
     def absorb(self, *reports: Report) -> None:
         for report in reports:

@@ -53,7 +53,8 @@ class PluginKinds:
         fields = entry.fields([*self._keys, *record.keys])
         defaults = _faithful_defaults(record.kind).items()
         settings = {key: value for key, value in defaults if key not in self._keys}
-        settings |= record.given(fields, reading)
+        given = record.given(fields, reading).items()
+        settings |= {key: value for key, value in given if key not in ("type", "file")}
         try:
             return Chosen(name, kind, kind.Options(**settings), file, settings), fields
         except Exception as error:  # the user's own check, or an option without a default
@@ -62,8 +63,7 @@ class PluginKinds:
     def write(self, plan: Any, writing: Writing) -> dict[str, Any]:
         file = {"file": writing.copy_of(plan.file)} if plan.file else {}
         options = dict(Record(plan.kind.Options).entries(plan.settings, writing))
-        head = {"type": plan.type} | file
-        return head | options | head
+        return {"type": plan.type} | file | options
 
     def mappings(self, common: Mapping[str, Schema]) -> Iterator[Schema]:
         for name, kind in self.classes.items():
@@ -94,9 +94,11 @@ class PluginKinds:
             problem = f"{name}.Options is not a dataclass; put @dataclass above it"
             raise fields["file"].error(problem)
         try:
-            _ = Record(classes[name].Options).options
+            keys = Record(classes[name].Options).keys
         except (TypeError, NameError) as error:
             raise fault_in(file.path, error) from None
+        if len(set(map(canonical_key, keys))) < len(keys):
+            raise fields["file"].error(f"two options of {name} differ only in case; rename one")
         return name, classes[name]
 
 

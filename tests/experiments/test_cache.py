@@ -1,14 +1,12 @@
 """A result is reused only while nothing that could change it has changed."""
 
-import os
 import shutil
-import subprocess
-import sys
 
 import pytest
 
 import emu
 from emu.experiments import fingerprint
+from emu.experiments.companions import fresh_imports
 from tests.support import ROOT, as_yaml, chain, flow
 
 LAB = {"nodes": chain("ab"), "duration": 1, "traffic": [flow("a", "b")]}
@@ -19,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).parent))
 
 def position(node, time):
     from ruler import unit
-    return node * unit() * float(Path(__file__).with_name("gap.txt").read_text()), 0
+    return node * unit() * float(Path(__file__).parent.joinpath("data", "gap.txt").read_text()), 0
 """
 
 
@@ -27,6 +25,8 @@ def test_every_module_of_emu_is_in_the_key(monkeypatch, tmp_path):
     for package, folder in zip(fingerprint._PACKAGES, ("emu", "daemon"), strict=True):
         copy = shutil.copytree(ROOT / folder, tmp_path / folder, symlinks=True)
         monkeypatch.setattr(package, "__path__", [str(copy)])
+    (tmp_path / "emu" / "mine").mkdir()
+    (tmp_path / "emu" / "mine" / "model.py").touch()
     keys, modules = {fingerprint.own_code.__wrapped__()}, [*tmp_path.rglob("*.py")]
     for module in modules:
         module.write_text(module.read_text() + "\n")
@@ -38,31 +38,36 @@ def test_a_librarys_version_is_in_the_key():
     assert fingerprint.metadata.version("scapy") in fingerprint.libraries().split()
 
 
-@pytest.mark.parametrize(("name", "edited"), [("gap.txt", "300"), ("units.py", "METRE = 300")])
+@pytest.mark.parametrize(("name", "edited"), [("data/gap.txt", "300"), ("units.py", "METRE = 300")])
 def test_what_a_users_file_imports_and_reads_is_in_the_key(write, tmp_path, name, edited):
     def delivery():
-        command = [
-            sys.executable,
-            "-P",
-            "-B",
-            "-m",
-            "emu",
-            "sweep",
-            file,
-            "--out",
-            tmp_path / "out",
-        ]
-        done = subprocess.run(command, capture_output=True, text=True, cwd=os.sep, check=True)
-        return done.stdout.splitlines()[2].split()[1], "done before" in done.stderr
+        sweep = emu.sweep(file, out=tmp_path / "out")
+        return sweep.means[0]["pdr"], sweep.reused
 
     write(READS_ITS_NEIGHBOURS, "place.py")
     write("import units\ndef unit(): return units.METRE", "ruler.py")
     write("METRE = 1", "units.py")
-    write("100", "gap.txt")
+    (tmp_path / "data").mkdir()
+    write("100", "data/gap.txt")
     file = write(as_yaml(LAB | {"nodes": [*"ab"], "mobility": {"file": "place.py"}}))
-    assert [delivery(), delivery()] == [("100.0", False), ("100.0", True)]
-    write(edited, name)
-    assert delivery() == ("0.0", False)
+    assert [delivery(), delivery()] == [(1, 0), (1, 1)]
+    with fresh_imports():
+        emu.run(file)  # as in a notebook, which now holds the old modules
+        write(edited, name)
+        assert delivery() == (0, 0)
+
+
+def test_runs_do_not_share_a_users_modules(write, tmp_path):
+    for folder, gap in (("near", 100), ("far", 9000)):
+        (tmp_path / folder).mkdir()
+        write(f"GAP = {gap}", f"{folder}/gaps.py")
+        code = READS_ITS_NEIGHBOURS.partition("def")[0] + "from gaps import GAP\n"
+        write(code + "def position(node, time): return node * GAP, 0", f"{folder}/place.py")
+    files = {"mobility.file": ["near/place.py", "far/place.py"]}
+    sweep = emu.sweep(
+        write(as_yaml(LAB | {"nodes": 2, "traffic": [flow(0, 1)]})), files, out=tmp_path / "out"
+    )
+    assert [run["pdr"] for run in sweep.runs] == [1, 0]
 
 
 def test_a_mean_says_how_many_runs_it_is_of(cli, write, tmp_path):

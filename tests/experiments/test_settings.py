@@ -71,7 +71,7 @@ def test_an_axis_is_not_wiped_out(planned, sweep, command_line):
 
 def test_setting_a_key_that_is_varied_leaves_one_true_label(planned):
     sweep = {"vary": {"routing.ttl_start": [2, 4]}, "only": [{"routing.ttl_start": 2}]}
-    runs, _ = planned(sweep, overrides=["routing.ttl_start=7"])
+    runs, _ = planned(sweep, overrides=["routing.ttl_start=6", "routing.ttl_start=7"])
     assert routings(runs, "ttl_start") == {"7": (7,)}
 
 
@@ -85,20 +85,49 @@ def test_the_command_line_wins_over_variants_and_says_so(planned):
 
 
 def test_a_setting_reaches_the_variants_that_have_its_entry(planned):
-    sweep = {"variants": {"calm": {"attacks": []}, "attacked": {"attacks": FLOOD}}}
+    sweep = {"variants": {"calm": {"attacks": []}, "plain": {}, "attacked": {"attacks": FLOOD}}}
     runs, _ = planned(sweep, overrides=["attacks.0.rate=3"])
-    assert [[a["rate"] for a in run["attacks"]] for run in runs.values()] == [[], [3]]
+    assert [[a["rate"] for a in run["attacks"]] for run in runs.values()] == [[], [], [3]]
     with pytest.raises(InputError, match="no place in a list"):
         planned(sweep, overrides=["attacks.1.rate=3"])
 
 
-def test_narrowing_a_sweep_changes_none_of_its_runs(planned):
-    sweep = {
-        "set": {"routing.ttl_start": 4},
-        "variants": {"kept": {}, "reset": {"routing": "aodv"}},
-    }
-    whole = planned(sweep)[0]
-    assert routings(whole, "ttl_start") == {"kept": (4,), "reset": (1,)}
-    assert planned(sweep, only=["variant=reset"])[0] == {"reset": whole["reset"]}
-    quick = sweep | {"quick": {"variants": ["reset"]}}
-    assert planned(quick, quick=True)[0] == {"reset": whole["reset"]}
+@pytest.mark.parametrize("first", ["set", "vary"])
+def test_a_key_is_kept_wherever_it_has_a_meaning(planned, first):
+    moves = {"model": "random-waypoint"}
+    variants = {"as is": {}, "other": {"mobility": "gauss-markov"}, "still": {"mobility": "static"}}
+    sweep = {"topology": {"nodes": 2, "duration": 1, "mobility": moves}, "vary": {}}
+    sweep[first] = {"mobility.speed": 7 if first == "set" else [7]}
+    sweep["vary"]["kind"] = variants
+    runs, _ = planned(sweep)
+    assert [run["mobility"].get("speed") for run in runs.values()] == [[7, 7], [7, 7], None]
+    assert [*planned(sweep, only=["kind=other", "kind=still"])[0].values()] == [*runs.values()][1:]
+
+
+def test_a_misspelt_key_is_refused_although_every_variant_replaces_its_section(planned):
+    with pytest.raises(InputError, match="did you mean 'ttl_start'"):
+        planned({"set": {"routing.ttl_stat": 4}, "variants": PROTOCOLS})
+
+
+@pytest.mark.parametrize(
+    ("sweep", "command_line", "warning"),
+    [
+        (
+            {"vary": {"routing.ttl_start": [2, 5]}},
+            {"vary": ["routing={ttl_start: 7},aomdv"]},
+            "the axis routing overrides what the values of routing.ttl_start set",
+        ),
+        (
+            {"vary": {"duration": [5, 9]}, "quick": {"set": {"duration": 2}}},
+            {"quick": True},
+            "setting duration has no effect, since the axis duration sets it too",
+        ),
+    ],
+)
+def test_what_does_not_run_as_asked_is_named(planned, sweep, command_line, warning):
+    assert warning in planned(sweep, **command_line)[1]
+
+
+def test_only_leaves_out_no_value_from_the_command_line(planned):
+    sweep = {"vary": {"routing.ttl_start": [2, 4]}, "only": [{"routing.ttl_start": 2}]}
+    assert [*planned(sweep, vary=["routing.ttl_start=2,4,7"])[0]] == ["2", "7"]

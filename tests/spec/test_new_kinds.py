@@ -77,7 +77,8 @@ def test_a_propagation_model(example, monkeypatch, write):
 def test_a_metric(example, write, cli, tmp_path, request):
     METRICS.append(example("Churn"))
     request.addfinalizer(METRICS.pop)
-    file = write(as_yaml(LAB | {"events": [{"at": 5, "cut": ["a", "b"]}]}))
+    events = [{"at": at, verb: ["a", "b"]} for at, verb in [(1, "cut"), (2, "restore"), (5, "cut")]]
+    file = write(as_yaml(LAB | {"warmup": 3, "events": events}))
     assert re.search(r"^Links broken +1$", cli("sim", file, "--out", tmp_path / "run")[1], re.M)
     assert json.loads((tmp_path / "run" / "summary.json").read_text())["links_broken"] == 1
     assert ("Links broken", "", 1) in contents_of([tmp_path / "run"])["runs"][0]["figures"]

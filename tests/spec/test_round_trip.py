@@ -238,6 +238,8 @@ class Shows(Attack):
         ("victim: NodeAddress = 0x0A4D0009", {}),
         ("start: Seconds = 3.0", {}),
         ("start: Seconds = 3.0", {"start": 0.5}),
+        ('type: str = "own"', {}),
+        ('file: str = "own"', {}),
         ("count: int = 7", {}),
         ("count: int = 7", {"count": 1}),
         ("seen: int = field(default=2, init=False)", {}),

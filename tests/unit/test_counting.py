@@ -31,6 +31,17 @@ def test_nothing_after_the_end_counts_but_the_fate_of_packets(radio):
     assert drained == cut
 
 
+def test_a_discovery_that_ends_after_the_run_does_not_count():
+    apart = {"nodes": 2, "links": [], "duration": 5, "traffic": [flow(0, 1)]}
+    assert summary(**apart, drain=60)["discoveries"]["failed"] == 0
+
+
+def test_a_short_flow_lasts_until_its_last_packet_arrives():
+    found = summary(nodes=chain("abcd"), duration=10, traffic=[flow("a", "d", rate=100, count=20)])
+    seconds = found["discoveries"]["delay_ms"]["mean"] / 1000
+    assert found["throughput_kbps"] == pytest.approx(20 * 4.096 / seconds, rel=0.001)
+
+
 def test_a_packet_may_arrive_after_the_end():
     late = {"duration": 1, "radio": {"delay": "100ms"}, "traffic": [flow("a", "b", start=0.9)]}
     assert [summary(**PAIR, **late, drain=drain)["received"] for drain in (0, 2)] == [0, 1]

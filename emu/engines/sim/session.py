@@ -30,6 +30,8 @@ def end_of(scenario: Scenario) -> float:
             f"{scenario.name}: a simulation needs an end; give the topology a `duration`, "
             "or add --set duration=60s"
         )
+    if end <= scenario.warmup:
+        raise InputError(f"{scenario.name}: the flows stop during the `warmup`; shorten it")
     return end
 
 

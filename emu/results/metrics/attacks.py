@@ -18,8 +18,8 @@ class Attacks(Metric):
     def __init__(self, run: Recorder) -> None:
         super().__init__(run)
         self._running: Counter[tuple[int, str]] = Counter()
-        run.subscribe("attack_start", self._note)
-        run.subscribe("attack_stop", self._note)
+        run.subscribe("attack_start", self._note, always=True)
+        run.subscribe("attack_stop", self._note, always=True)
 
     def _note(self, event: Event) -> None:
         self._running[event["node"], event["type"]] += 1 if event["event"] == "attack_start" else -1

@@ -22,22 +22,28 @@ class Delivery(Metric):
         super().__init__(run)
         scenario = run.scenario
         periods = [
-            (flow.start, stop)
+            (flow.start, end, flow.stop)
             for number, flow in enumerate(scenario.flows)
-            if (stop := flow.end(scenario.end, scenario.random("flow", number)))
+            if (end := flow.end(scenario.end, scenario.random("flow", number)))
             > max(flow.start, scenario.warmup)
         ]
-        self._start = max(min((start for start, _ in periods), default=math.inf), scenario.warmup)
-        self._stop = max((stop for _, stop in periods), default=0.0)
+        starts, ends, stops = zip(*periods or [(math.inf, 0.0, 0.0)], strict=True)
+        self._start, self._end, self._stop = (
+            max(min(starts), scenario.warmup),
+            max(ends),
+            max(stops),
+        )
         self._timely_bytes = 0
         run.subscribe("received", self._note_arrival)
 
     def _note_arrival(self, event: Event) -> None:
-        if event["t"] <= min(self._stop, self.run.end) and self.run.is_measured(event):
+        """A flow that ends by its count lasts until its last packet has arrived."""
+        if event["t"] <= self._stop and self.run.is_measured(event):
             self._timely_bytes += self.run.scenario.flows[event["flow"]].size
+            self._end = max(self._end, event["t"])
 
     def figures(self, elapsed: float) -> Summary:
-        kilobits, seconds = 8 * self._timely_bytes / 1000, min(elapsed, self._stop) - self._start
+        kilobits, seconds = 8 * self._timely_bytes / 1000, min(elapsed, self._end) - self._start
         return delivery_of(self.run.measured) | {"throughput_kbps": ratio(kilobits, seconds)}
 
     @staticmethod

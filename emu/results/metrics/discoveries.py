@@ -18,12 +18,14 @@ class Discoveries(Metric):
         super().__init__(run)
         self._seconds = array("d")
         self._failed = 0
-        run.subscribe("discovery", self._note)
+        run.subscribe("discovery", self._note, always=True)
 
     def _note(self, event: Event) -> None:
+        if event["t"] > self.run.end:
+            return
         self.run.counts["discoveries"][event["node"], event["outcome"]] += 1
         began = event["t"] - event["seconds"]
-        if event["repair"] or not self.run.scenario.warmup - _ROUNDING <= began <= self.run.end:
+        if event["repair"] or began < self.run.scenario.warmup - _ROUNDING:
             return
         if event["outcome"] == "found":
             self._seconds.append(event["seconds"])

@@ -109,6 +109,8 @@ def _with_value(node: yaml.Node | None, parts: list[str], value: yaml.Node) -> y
     if not parts:
         return value
     head, rest, mark = parts[0], parts[1:], value.start_mark
+    if head.isdecimal() and (node is None or Value(node).is_null):
+        node = yaml.SequenceNode(_TAG + "seq", [], mark, mark)
     if isinstance(node, yaml.SequenceNode):
         items = list(node.value)
         if head not in map(str, range(len(items))):
