@@ -16,7 +16,8 @@ from emu_daemon.node import Daemon
 from emu_daemon.plans import DefencePlan, Routing
 from emu_daemon.routing.parameters import Parameters
 from emu_daemon.wire import codec, ethernet, ipv4
-from emu_daemon.wire.messages import Rrep, Rreq
+from emu_daemon.wire.extensions import with_address
+from emu_daemon.wire.messages import FIRST_HOP_EXTENSION, Rrep, Rreq
 from tests.support import scenario_of
 
 ME, LEFT, RIGHT, OTHER, SOURCE, TARGET = map(address_of, range(6))
@@ -49,6 +50,14 @@ def reply(**changes):
     return Rrep(1, TARGET, 5, SOURCE, 6000)._replace(**changes)
 
 
+def hello(sender):
+    return reply(hop_count=0, destination=sender, originator=sender, lifetime_ms=2000)
+
+
+def via(first_hop, message):
+    return with_address(message, FIRST_HOP_EXTENSION, first_hop)
+
+
 def data(source=SOURCE, destination=TARGET, payload=b"data"):
     return ipv4.udp_packet(source, destination, 5000, payload, 64)
 
@@ -66,7 +75,7 @@ class Bench:
             parameters |= plan.kind.requirements(plan.options)
         self.clock = Timeline()
         self.routes, self.control, self.packets, self.drops, self.events = {}, [], [], [], []
-        self.counts = Counter()
+        self.counts, self.lost = Counter(), []
         self.diverting = False
         public = {node: pair[0] for node, pair in KEY_PAIRS.items()}
         host = Host(address, self.clock, self, self, Random(1), Keys(KEY_PAIRS[address][1], public))
@@ -88,6 +97,27 @@ class Bench:
 
     def wait(self, seconds):
         self.clock.run_until(self.clock.now() + seconds)
+
+    def wait_until(self, time):
+        self.clock.run_until(time)
+
+    def has_route_until(self, destination, time):
+        """Waits for that moment, to see the route end just then."""
+        self.wait_until(time - 0.002)
+        before = destination in self.routes
+        self.wait_until(time + 0.002)
+        return before and destination not in self.routes
+
+    def recorded(self, kind):
+        return [
+            {key: value for key, value in event.items() if key != "event"}
+            for event in self.events
+            if event["event"] == kind
+        ]
+
+    def tables(self):
+        """What `emu routes` shows of the first defence."""
+        return self.router.plugins[0].tables()
 
     def sent(self, kind):
         return [sent for sent in self.control if is_kind(sent.message, kind)]
@@ -123,6 +153,7 @@ class Bench:
 
     def dropped(self, packet, cause):
         self.drops.append(cause)
+        self.lost.append(packet)
 
 
 class Air(Network):

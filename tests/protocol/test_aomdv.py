@@ -1,7 +1,7 @@
 import pytest
 
 from emu.addressing import address_of
-from emu_daemon.wire.extensions import address_in, with_address
+from emu_daemon.wire.extensions import address_in
 from emu_daemon.wire.messages import FIRST_HOP_EXTENSION, Rerr, Unreachable
 from tests.protocol.harness import (
     LEFT,
@@ -14,16 +14,13 @@ from tests.protocol.harness import (
     Bench,
     reply,
     request,
+    via,
 )
 from tests.support import flow, losses
 
 A, B, C = map(address_of, range(10, 13))
 # Two ways from s to d that share the node m, but no link.
 BOWTIE = [[*pair] for pair in ("sa", "sb", "am", "bm", "mx", "my", "xd", "yd")]
-
-
-def via(first_hop, message):
-    return with_address(message, FIRST_HOP_EXTENSION, first_hop)
 
 
 def next_hops(bench, destination):

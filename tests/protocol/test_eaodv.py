@@ -1,8 +1,21 @@
 import pytest
 
 from emu_daemon.defences.eaodv.signatures import seal_of
-from emu_daemon.wire.messages import Rerr, Unreachable
-from tests.protocol.harness import LEFT, ME, OTHER, RIGHT, SOURCE, TARGET, Bench, reply, request
+from emu_daemon.wire.extensions import with_extension
+from emu_daemon.wire.messages import Rerr, RrepAck, Unreachable
+from tests.protocol.harness import (
+    KEY_PAIRS,
+    LEFT,
+    ME,
+    OTHER,
+    RIGHT,
+    SOURCE,
+    TARGET,
+    Bench,
+    data,
+    reply,
+    request,
+)
 
 
 def eaodv(address=ME, protocol="aodv"):
@@ -89,3 +102,74 @@ def test_an_unsigned_copy_makes_no_route():
     bench.hear(relayed(signed_by(SOURCE, REQUEST), LEFT), LEFT)
     bench.hear(REQUEST, SOURCE)
     assert bench.routes[SOURCE] == LEFT
+
+
+@pytest.mark.parametrize(
+    ("change", "rejected"),
+    [
+        ({"repair": True}, {}),
+        ({"ack_required": True}, {}),
+        ({"lifetime_ms": 9}, {"bad_signature": 1}),
+        ({"hop_count": 0}, {"bad_hash_chain": 1}),
+    ],
+)
+def test_a_replys_signature_covers_all_but_its_hop_count_and_the_r_and_a_flags(change, rejected):
+    bench = eaodv()
+    bench.hear(signed_by(TARGET, reply())._replace(**change), RIGHT)
+    assert bench.rejected() == rejected
+
+
+def test_a_requests_signature_covers_other_extensions_but_not_the_r_flag():
+    bench, message = eaodv(), signed_by(SOURCE, with_extension(REQUEST, 99, b"a"))
+    bench.hear(with_extension(message, 99, b"b"), SOURCE)
+    bench.hear(message._replace(repair=True), SOURCE)
+    assert (bench.rejected(), bench.routes) == ({"bad_signature": 1}, {SOURCE: SOURCE})
+
+
+@pytest.mark.parametrize(("most_hops", "onward"), [(1, []), (2, [2])])
+def test_a_message_goes_no_farther_than_its_hash_chain(most_hops, onward):
+    bench = eaodv()
+    bench.hear(relayed(signed_by(SOURCE, REQUEST, most_hops), LEFT), LEFT)
+    bench.wait(0.02)
+    assert ([s.message.hop_count for s in bench.control], bench.rejected()) == (onward, {})
+
+
+def test_a_relay_cannot_pass_on_a_lower_hop_count_than_it_was_given():
+    bench, source = eaodv(), eaodv(SOURCE)
+    bench.hear(signed_by(SOURCE, REQUEST), SOURCE)
+    bench.hear(signed_by(TARGET, reply(hop_count=0)), TARGET)
+    bench.hear(signed_by(SOURCE, REQUEST._replace(rreq_id=2, originator_sequence=2)), SOURCE)
+    bench.hear(signed_by(TARGET, reply(hop_count=3)), RIGHT)
+    onward = bench.sent("rrep")[-1].message
+    source.hear(onward, ME)
+    assert (onward.hop_count, source.rejected()) == (4, {})
+
+
+def test_a_relay_neither_answers_from_its_table_nor_raises_a_requests_number():
+    bench, target = eaodv(), eaodv(TARGET)
+    bench.hear(signed_by(TARGET, reply()), RIGHT)
+    bench.hear(signed_by(SOURCE, request(hop_count=0)), SOURCE)
+    bench.wait(0.02)
+    (sent,) = bench.control
+    target.hear(sent.message, ME)
+    assert len(target.sent("rrep")) == 1
+
+
+def test_own_requests_are_for_the_destination_only_and_their_chain_is_as_long_as_the_ttl():
+    bench = eaodv()
+    bench.daemon.route_packet(data(ME))
+    bench.wait(0.3)
+    seals = [(s.message.destination_only, seal_of(s.message).max_hop_count) for s in bench.control]
+    assert seals == [(True, 1), (True, 3)]
+
+
+def test_an_acknowledgement_needs_no_signature():
+    bench = eaodv()
+    bench.hear(RrepAck(), LEFT)
+    bench.hear(signed_by(TARGET, reply(ack_required=True)), RIGHT)
+    assert (bench.rejected(), [sent.message for sent in bench.control]) == ({}, [RrepAck()])
+
+
+def test_the_table_shows_the_nodes_public_key():
+    key = KEY_PAIRS[ME][0].hex()
+    assert eaodv().tables() == {"key": [{"node": ME, "public_key": key, "keys_known": 6}]}

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.protocol.harness import LEFT, OTHER, SOURCE, Bench, request
+from tests.protocol.harness import LEFT, ME, OTHER, SOURCE, Bench, data, request
 
 
 def test_the_filters_equations():
@@ -38,3 +38,77 @@ def test_rad_stays_silent_after_more_than_five_duplicates(duplicates, repeated):
     bench.wait(0.2)
     assert len(bench.sent("rreq")) == repeated
     assert all(sent.time > 0 for sent in bench.control)
+
+
+class Flooded(Bench):
+    """With g = 1 and no deviations, the cut-off is the mean rate of the last period."""
+
+    def __init__(self, **options):
+        options = {"period": 1, "g": 1, "deviations": 0, **options}
+        super().__init__(defences={"rate-filter": options})
+        self.numbers = iter(range(1, 1000))
+
+    def period(self, flood, honest=1):
+        for originator in [SOURCE] * flood + [OTHER] * honest:
+            number = next(self.numbers)
+            self.hear(
+                request(originator=originator, rreq_id=number, originator_sequence=number),
+                LEFT,
+                ttl=7,
+            )
+        self.wait(1)
+
+
+def test_the_filter_counts_what_it_screens_and_drops_by_originator():
+    bench = Flooded()
+    bench.period(5)
+    bench.period(3)
+    assert bench.rejected() == {"above_cutoff": 3}
+    assert {key: n for key, n in bench.counts.items() if not key[0].startswith("control")} == {
+        ("screened", str(SOURCE)): 8,
+        ("screened", str(OTHER)): 2,
+        ("filtered", str(SOURCE)): 3,
+        ("filtered_ttl", str(SOURCE)): 3 * 7,
+    }
+
+
+def test_the_filters_table_shows_each_rate_beside_the_cutoff():
+    bench = Flooded(g=1 / 3)
+    bench.period(7)
+    assert bench.tables()["requests a second"] == [
+        {"originator": SOURCE, "average": 2.3333, "cutoff": 1.3333, "filtered": True},
+        {"originator": OTHER, "average": 0.3333, "cutoff": 1.3333, "filtered": False},
+    ]
+
+
+def test_only_periods_in_a_row_above_the_cutoff_make_an_accusation():
+    bench = Flooded(accuse_after=3)
+    for flood in (5, 5, 1, 5, 5):
+        bench.period(flood)
+    assert bench.accused() == []
+    bench.period(5)
+    assert [(r["node"], r["reason"]) for r in bench.tables()["accused"]] == [
+        (SOURCE, "above_cutoff")
+    ]
+
+
+def test_rad_delays_others_requests_by_up_to_200_ms_and_never_its_own():
+    bench = Bench(defences={"rad": {}}, rreq_jitter=0, ttl_start=35)
+    bench.daemon.route_packet(data(ME))
+    for number in range(40):
+        bench.hear(request(rreq_id=number), LEFT)
+    bench.wait(2)
+    own, *others = (sent.time for sent in bench.control)
+    assert (own, len(others)) == (0, 40)
+    assert 0 < min(others) < 0.03 < 0.17 < max(others) <= 0.2
+
+
+def test_rad_counts_a_request_that_it_holds_back_even_if_signatures_are_checked_too():
+    bench = Bench(defences={"eaodv": {}, "rad": {"duplicates": 0}})
+    signer = Bench(defences={"eaodv": {}}, address=SOURCE)
+    signer.daemon.route_packet(data(SOURCE))
+    signer.wait(0.3)
+    for sender in (SOURCE, LEFT):
+        bench.hear(signer.control[-1].message, sender)
+    bench.wait(1)
+    assert (bench.control, bench.rejected()) == ([], {"redundant": 1})

@@ -14,13 +14,10 @@ from tests.protocol.harness import (
     TARGET,
     Bench,
     data,
+    hello,
     reply,
     request,
 )
-
-
-def hello(sender):
-    return reply(hop_count=0, destination=sender, originator=sender, lifetime_ms=2000)
 
 
 def carry_data(bench, seconds):

@@ -3,52 +3,8 @@
 import pytest
 
 from benchmarks import validate
-from emu.addressing import address_of
-from emu.engines.timeline import Timeline
 from emu.models.radio.medium import RadioDrop
-from emu.models.radio.world import WorldDriver
-from emu.results.journal import ReportJournal
-from emu.spec.medium import medium_of
-from emu_daemon.wire import ethernet, ipv4
-from tests.support import placed, scenario_of
-
-AIRTIME = 192e-6 + 8 * (540 + 36) / 2e6  # of 512 bytes of UDP
-
-
-def data_frame(sender, receiver, size=512):
-    ends = address_of(sender), address_of(receiver)
-    return ethernet.frame(*ends, ipv4.udp_packet(*ends, 9, bytes(size), 64))
-
-
-def broadcast_frame(sender, size=24):
-    return ethernet.control_frame(address_of(sender), 2**32 - 1, bytes(size), 1, b"")
-
-
-class Channel:
-    """Stations along a line."""
-
-    def __init__(self, *places, **radio):
-        nodes = placed(**{f"n{node}": (x, 0) for node, x in enumerate(places)})
-        scenario = scenario_of(nodes=nodes, radio={"model": "shared", **radio})
-        self.clock, world = Timeline(), scenario.world()
-        self.journal = ReportJournal(None, self.clock)
-        self.delivered, self.failed, self.drops = [], [], []
-        medium = medium_of(scenario, world, self.clock, self, self.journal.tally)
-        self.transmit = medium.transmit
-        WorldDriver(world, self.clock, self.journal, medium.update_links, None).start([])
-
-    def deliver(self, receiver, frame):
-        self.delivered.append((self.clock.now(), receiver, frame))
-
-    def undeliverable(self, sender, frame):
-        self.failed.append(frame)
-
-    def lost(self, sender, frame, cause):
-        self.drops.append((frame, cause))
-
-    def run(self):
-        self.clock.run_until(self.clock.now() + 1)
-        return self.journal.take().counts
+from tests.protocol.channel import AIRTIME, Channel, broadcast_frame, data_frame
 
 
 def test_a_frame_takes_difs_whole_slots_and_its_airtime():
