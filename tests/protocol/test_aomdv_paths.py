@@ -159,3 +159,15 @@ def test_a_node_that_has_had_a_route_keeps_sending_hellos():
     bench = source((A, X, 2, 1))
     bench.wait(60)
     assert bench.sent("hello")[-1].time > 59
+
+
+def test_a_spare_path_outlasts_the_expiry_of_a_longer_one():
+    bench = source((A, X, 2, 9), (B, Y, 3, 9), (C, D, 4, 2))
+    bench.wait(3)
+    assert fail_over(bench) == [A, B]
+
+
+def test_a_fresher_path_over_another_hop_has_its_own_lifetime():
+    bench = source((A, X, 2, 60))
+    bench.hear(reply(originator=ME, destination_sequence=6), B)
+    assert bench.has_route_until(TARGET, 6)

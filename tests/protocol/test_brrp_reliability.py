@@ -224,3 +224,20 @@ def test_it_turns_on_hellos_keeps_long_paths_and_asks_for_no_gratuitous_reply():
     bench.wait(1.1)
     assert (len(bench.tables()["entries"]), len(bench.sent("hello"))) == (2, 1)
     assert not bench.sent("rreq")[0].message.gratuitous
+
+
+def test_a_lot_decides_between_entries_that_are_otherwise_equal():
+    bench, destinations = brrp(), [address_of(100 + number) for number in range(20)]
+    for destination in destinations:
+        for sender, sequence in ((A, 5), (B, 6)):
+            answer(bench, sender, destination=destination, destination_sequence=sequence)
+    assert {bench.routes[destination] for destination in destinations} == {A, B}
+
+
+def test_an_entry_that_is_not_proven_answers_no_request():
+    bench = relay()
+    forward(bench, RIGHT)
+    answer(bench, originator=ME, destination_sequence=9)
+    bench.control.clear()
+    bench.hear(request(originator=OTHER), OTHER)
+    assert not bench.sent("rrep")

@@ -168,3 +168,24 @@ def test_busy_time_is_sampled_for_the_sender_and_all_that_sense_it():
         counts["busy_us", "sensed", 0],
         0,
     ]
+
+
+def test_three_contenders_take_turns_and_keep_clear_of_each_others_acks():
+    channel, rounds = Channel(0, 50, 100, 150), 200
+    for number in range(rounds):
+        for sender in (1, 2, 3):
+            channel.send_at(number / 20, data_frame(sender, 0))
+    channel.run(rounds / 20)
+    arrivals = channel.arrivals(0)
+    assert len(arrivals) == 3 * rounds
+    assert min(slots(b - a - SIFS - ACK - DIFS - AIRTIME) for a, b in pairwise(arrivals)) >= 0
+
+
+@pytest.mark.parametrize(("last", "heard"), [(-100, 2), (-200, 1)])
+def test_a_signal_that_began_under_a_stronger_one_only_disturbs_the_next(last, heard):
+    channel = Channel(0, -90, 240, last, sense_range=250)
+    channel.send_at(0, broadcast_frame(1, 200))
+    channel.send_at(0.001, broadcast_frame(2, 1400))  # hidden from the other senders
+    channel.send_at(0.005, broadcast_frame(3, 200))
+    channel.run()
+    assert len(channel.arrivals(0)) == heard

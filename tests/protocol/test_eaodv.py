@@ -173,3 +173,12 @@ def test_an_acknowledgement_needs_no_signature():
 def test_the_table_shows_the_nodes_public_key():
     key = KEY_PAIRS[ME][0].hex()
     assert eaodv().tables() == {"key": [{"node": ME, "public_key": key, "keys_known": 6}]}
+
+
+@pytest.mark.parametrize("place", [0, 34])
+def test_another_hash_function_or_method_counts_as_no_signature(place):
+    bench, message = eaodv(), signed_by(SOURCE, REQUEST)
+    fields = bytearray(message.extensions[0].data)
+    fields[place] += 1
+    bench.hear(with_extension(message, 64, bytes(fields)), SOURCE)
+    assert bench.rejected() == {"unsigned": 1}

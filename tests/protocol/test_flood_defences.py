@@ -112,3 +112,10 @@ def test_rad_counts_a_request_that_it_holds_back_even_if_signatures_are_checked_
         bench.hear(signer.control[-1].message, sender)
     bench.wait(1)
     assert (bench.control, bench.rejected()) == ([], {"redundant": 1})
+
+
+def test_the_smoothed_mean_closes_in_on_the_mean_rate():
+    bench = Flooded(g=1 / 2)
+    for _ in range(3):
+        bench.period(7)
+    assert bench.tables()["requests a second"][0]["cutoff"] == 4 * (1 - 1 / 8)

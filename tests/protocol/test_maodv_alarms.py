@@ -167,3 +167,11 @@ def test_the_reply_record_table_is_bounded(destinations, each):
         for _ in range(each):
             answer(bench, A, 5, destination=address_of(100 + number))
     assert bench.rejected() == {"table_full": 1}
+
+
+def test_replies_are_measured_against_the_number_in_the_route_table():
+    bench = maodv()
+    bench.hear(request(originator=TARGET, destination=OTHER, originator_sequence=5000), LEFT)
+    answer(bench, A, 5001)
+    bench.wait(0.11)
+    assert (bench.accused(), bench.routes[TARGET]) == ([], RIGHT)

@@ -214,3 +214,24 @@ def test_the_previous_hop_of_data_is_told_of_a_break():
     bench.daemon.data_seen(SOURCE, TARGET, OTHER)
     bench.daemon.send_failed(RIGHT, data())
     assert [sent.receiver for sent in bench.sent("rerr")] == [OTHER]
+
+
+def test_a_broken_link_is_reported_without_the_n_flag():
+    bench = relay(local_repair=False)
+    bench.daemon.send_failed(RIGHT, data())
+    assert [sent.message.no_delete for sent in bench.sent("rerr")] == [False]
+
+
+def test_a_repair_needs_no_route_to_the_source():
+    bench = relay()
+    bench.daemon.send_failed(RIGHT, data(OTHER))
+    assert [sent.ttl for sent in bench.sent("rreq")] == [4]
+
+
+def test_a_number_rises_only_once_however_often_the_neighbour_comes_and_goes():
+    bench = Bench()
+    bench.hear(reply(destination=RIGHT, hop_count=0), RIGHT)
+    for number in range(3):
+        bench.router.shun(RIGHT)
+        bench.hear(request(rreq_id=number), RIGHT)
+    assert bench.router.table.sequence_of(RIGHT) == 6

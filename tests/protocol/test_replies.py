@@ -193,3 +193,14 @@ def test_a_stale_request_changes_no_next_hop_but_travels_on_and_renews_the_way_b
     assert bench.routes[SOURCE] == LEFT
     assert bench.has_route_until(SOURCE, 1 + 5.6 - 0.08)
     assert [sent.message.hop_count for sent in bench.sent("rreq")] == [1]
+
+
+@both_protocols
+@pytest.mark.parametrize(("known", "asked", "answers"), [(5, 5, 1), (5, 3, 1), (0, 1, 0)])
+def test_a_relay_answers_if_its_number_is_at_least_the_one_asked_for(
+    protocol, known, asked, answers
+):
+    bench = Bench(protocol)
+    bench.hear(reply(originator=ME, destination_sequence=known), RIGHT)
+    bench.hear(request(unknown_sequence=False, destination_sequence=asked), LEFT)
+    assert len(bench.sent("rrep")) == answers
