@@ -14,6 +14,7 @@ BENCHMARKS = {
     "sim": engines.simulator_speed,
     "growth": engines.simulator_growth,
     "live": engines.live_against_simulated,
+    "radios": engines.live_radios,
     "flood": engines.live_under_flood,
     "crowd": engines.crowd,
     "kills": leftovers.kills,

@@ -9,6 +9,10 @@ from typing import Any, NamedTuple
 
 EMU = [sys.executable, "-P", "-m", "emu"]
 REFERENCE = Path(__file__).parent.parent / "topologies" / "reference"
+EXPONENT = 2.7  # of the path loss, with shadowing
+JOULES = 1000  # more than any case uses
+
+SHADOWING = {"model": "shadowing", "exponent": EXPONENT, "deviation": 4}
 
 
 class Case(NamedTuple):
@@ -26,7 +30,7 @@ class Case(NamedTuple):
         text = (REFERENCE / self.movements).read_text()
         return 1 + max(map(int, re.findall(r"\$node_\((\d+)\)", text)))
 
-    def write(self, folder: str, **more: Any) -> Path:
+    def topology(self, **more: Any) -> str:
         topology = {
             "nodes": self.node_count,
             "duration": self.duration,
@@ -35,8 +39,11 @@ class Case(NamedTuple):
             "mobility": {"file": str(REFERENCE / self.movements)},
             "traffic": [{"file": str(REFERENCE / self.flows)}],
         }
+        return json.dumps(topology | more)
+
+    def write(self, folder: str, **more: Any) -> Path:
         path = Path(folder, f"{self.name}.yaml")
-        path.write_text(json.dumps(topology | more))
+        path.write_text(self.topology(**more))
         return path
 
 

@@ -14,7 +14,7 @@ from statistics import fmean, median
 from typing import Any
 from urllib.request import ProxyHandler, build_opener
 
-from benchmarks.cases import EMU, LARGE, REFERENCE, WIDE, Row
+from benchmarks.cases import EMU, LARGE, REFERENCE, SHADOWING, WIDE, Row
 from benchmarks.ns2 import run_ns2
 
 _SEEDS = (1, 2, 3)
@@ -103,6 +103,26 @@ def live_against_simulated() -> Iterator[Row]:
         figure = f"{live_delay:.1f} against {delay:.1f} ms"
         yield Row(f"{name}: median delay", figure, "±25%", abs(live_delay / delay - 1) <= 0.25)
         yield _fidelity(f"{case.name}, scraped each second", live)
+
+
+def live_radios() -> Iterator[Row]:
+    """Three seeds on each side, since fading and congestion make single runs differ."""
+    radios: dict[str, dict[str, Any]] = {
+        "RTS/CTS": {"rts": True},
+        "4 dB of shadowing": {"propagation": SHADOWING},
+    }
+    for name, radio in radios.items():
+        case = WIDE._replace(flows="wide-1-flows10.csv", duration=80)
+        with tempfile.TemporaryDirectory() as folder:
+            topology = case.write(folder, radio={"model": "shared", **radio}, time_scale="auto")
+            live, simulated = (
+                [summary_of(verb, topology, f"--set=seed={seed}") for seed in _SEEDS]
+                for verb in ("up", "sim")
+            )
+        ours, theirs = (fmean(run["pdr"] for run in runs) for runs in (live, simulated))
+        met = abs(ours - theirs) <= 0.03 and all(run["fidelity"]["ok"] for run in live)
+        what = f"{case.name} with {name}, live against simulated: delivery"
+        yield Row(what, f"{ours:.1%} against {theirs:.1%}", "±3 points", met)
 
 
 def live_under_flood() -> Iterator[Row]:

@@ -16,7 +16,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from statistics import fmean, median
 
-from benchmarks.cases import REFERENCE, Case
+from benchmarks.cases import EXPONENT, JOULES, REFERENCE, Case
 from emu.models.traffic.csv_flows import COLUMNS
 
 _CONTROL = {"(REQUEST)": "rreq", "(REPLY)": "rrep", "(ERROR)": "rerr", "(HELLO)": "hello"}
@@ -28,8 +28,10 @@ def analyse(trace: Iterable[str], start: float, stop: float) -> dict[str, float]
     delays: dict[str, float] = {}
     control: Counter[str] = Counter()
     drops: Counter[str] = Counter()
-    bits = 0
+    bits, joules = 0, 0.0
     for line in trace:
+        if line.startswith("used "):
+            joules += float(line.split()[1])
         if line[:2] not in ("s ", "r ", "f ", "D "):
             continue
         event, time, _node, layer, reason, packet, kind, size, rest = line.split(None, 8)
@@ -52,6 +54,7 @@ def analyse(trace: Iterable[str], start: float, stop: float) -> dict[str, float]
         "delay_median_ms": median(delays.values()),
         "nrl": control.total() / len(delays),
         "throughput_kbps": bits / (stop - start) / 1000,
+        **({"energy_j": joules} if joules else {}),
         **{f"{name}_tx": count for name, count in control.items()},
         **{f"drop_{reason}": count for reason, count in drops.items()},
     }
@@ -67,7 +70,12 @@ def cpu_seconds(command: list[str]) -> float:
 
 
 def run_ns2(
-    case: Case, seed: int = 1, rts: bool = False, sense_range: float = 550
+    case: Case,
+    seed: int = 1,
+    rts: bool = False,
+    sense_range: float = 550,
+    deviation: float = 0,
+    energy: bool = False,
 ) -> dict[str, float]:
     """Its `cpu_s` includes writing the trace, but not reading it."""
     movements = REFERENCE / case.movements
@@ -85,6 +93,9 @@ def run_ns2(
             "trace": trace,
             "rts": int(rts),
             "cs_range": sense_range,
+            "deviation": deviation,
+            "exponent": EXPONENT,
+            "energy": JOULES * energy,
             "seed": seed,
             "nodes": case.node_count,
             "side": 1 + int(max(float(value) for point in points for value in point if value)),
@@ -105,5 +116,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=1, help="positive: 0 does not repeat")
     parser.add_argument("--rts", action="store_true", help="RTS/CTS before every unicast frame")
     parser.add_argument("--sense-range", type=float, default=550)
+    parser.add_argument("--deviation", type=float, default=0, help="of shadowing, in dB")
+    parser.add_argument("--energy", action="store_true", help="count the energy used")
     given = vars(parser.parse_args())
     print(json.dumps(run_ns2(Case(*map(given.pop, Case._fields)), **given)))

@@ -8,6 +8,8 @@ from typing import Any
 from emu_daemon.attacks.base import Attack
 from emu_daemon.host import Clock, Drop, Host, Timer
 from emu_daemon.plans import PROTOCOLS, AttackPlan, Routing, is_insider
+from emu_daemon.routing.overheard import overheard
+from emu_daemon.routing.plugin import Verdict
 from emu_daemon.routing.router import Router
 from emu_daemon.wire.addresses import Address
 
@@ -29,7 +31,7 @@ class _Uptime:
 
 
 class Daemon:
-    """An engine calls its four inputs. While the power is off they go nowhere."""
+    """An engine calls its five inputs. While the power is off they go nowhere."""
 
     def __init__(self, host: Host, routing: Routing, attacks: tuple[AttackPlan, ...] = ()) -> None:
         self.host = host
@@ -75,6 +77,12 @@ class Daemon:
     def receive(self, payload: bytes, sender: Address, ttl: int, trailer: bytes = b"") -> None:
         if self.router is not None:
             self.router.intake.receive(payload, sender, ttl, trailer)
+
+    def overhear(self, frame: bytes, signal: float | None) -> None:
+        if self.router is not None and (heard := overheard(frame, signal)):
+            for plugin in self.router.plugins:
+                if plugin.on_overheard(heard) is Verdict.HANDLED:
+                    return
 
     def data_seen(
         self, source: Address, destination: Address, previous_hop: Address | None

@@ -4,6 +4,7 @@ from emu_daemon.attacks.base import Attack
 from emu_daemon.defences.base import Defence
 from emu_daemon.options import Count, NodeAddress, Period, PerSecond, Seconds, Share
 from emu_daemon.routing.limits import Recent
+from emu_daemon.routing.overheard import Overheard
 from emu_daemon.routing.plugin import Envelope, Named, Verdict
 from emu_daemon.routing.sequence import advanced, difference
 from emu_daemon.wire.addresses import BROADCAST, dotted
@@ -18,6 +19,7 @@ __all__ = [
     "Envelope",
     "Named",
     "NodeAddress",
+    "Overheard",
     "PerSecond",
     "Period",
     "Recent",

@@ -55,3 +55,13 @@ def scenario_of(**topology):
 
 def losses(summary):
     return {cause: count for cause, count in summary["drops"].items() if count}
+
+
+LISTENING = {
+    "nodes": chain("abc"),
+    "duration": 3,
+    "routing": {"preset": "ns2", "defences": [{"file": str(DATA / "listener.py")}]},
+    "traffic": [flow("a", "c", rate=10, count=10)],
+}
+# 200 m is 40 log10(250 / 200) dB above the threshold of -64.4 dBm.
+OVERHEARD = {"data 2 to 3 at -60.5": 10, "Rrep 2 to 1 at -60.5": 1}

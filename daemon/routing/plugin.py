@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias, TypeVar
 
+from emu_daemon.routing.overheard import Overheard
 from emu_daemon.routing.table import Route
 from emu_daemon.wire.addresses import Address
 from emu_daemon.wire.messages import Message, Rrep, Rreq
@@ -81,6 +82,13 @@ class Plugin(Generic[OptionsT]):
 
     def on_send_failed(self, neighbour: Address, packet: bytes) -> Verdict | None:
         """The link layer gave up on a data packet."""
+
+    def on_overheard(self, frame: Overheard) -> Verdict | None:
+        """A frame for another node. The radio listens only for a class that has this hook."""
+
+    @classmethod
+    def overhears(cls) -> bool:
+        return cls.on_overheard is not Plugin.on_overheard
 
     def may_answer_from(self, route: Route) -> bool:
         """Whether this route may answer another node's request."""

@@ -122,6 +122,19 @@ class AmountOrWord(Amount):
         return either(super().schema(), {"enum": list(self.words)})
 
 
+class SwitchOrAmount(Amount):
+    def read(self, value: Value, reading: Reading) -> Any:
+        if value.is_scalar and value.node.value[:1].isalpha():
+            return Switch().read(value, reading)
+        return super().read(value, reading)
+
+    def write(self, value: float, writing: Writing) -> object:
+        return value
+
+    def schema(self) -> Schema:
+        return either(Switch().schema(), super().schema())
+
+
 class NodeByIndex(Form):
     def read(self, value: Value, reading: Reading) -> int:
         return reading.names.read(value)

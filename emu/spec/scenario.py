@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +19,7 @@ from emu.models.mobility.static import Static
 from emu.models.radio import RADIO
 from emu.models.radio.base import Antennas, Medium, Radio, Setup, Tally
 from emu.models.radio.changes import Change, Move
+from emu.models.radio.energy import Energy
 from emu.models.radio.link import LinkRadio
 from emu.models.radio.shape import Link, Shape
 from emu.models.radio.world import World
@@ -57,6 +58,7 @@ class Scenario:
     ] = AUTO
     area: Area = (600.0, 600.0)
     radio: Annotated[Radio, RADIO] = field(default_factory=LinkRadio)
+    energy: Annotated[Energy, Record(Energy)] | None = None
     routing: Annotated[Routing | None, ROUTING] = field(default_factory=Routing)
     mobility: Annotated[Mobility, MOBILITY] = field(default_factory=Static)
     nodes: Annotated[tuple[Node, ...], NodesForm()]
@@ -69,15 +71,26 @@ class Scenario:
     def __post_init__(self) -> None:
         if self.warmup >= self.end:
             raise OptionError("warmup", f"give a time before the end at {self.end:g} s")
-        if self.time_scale == AUTO and self.radio.carrier == "kernel":
-            problem = "the kernel carrier cannot wait; give a number, or remove radio.carrier"
-            raise OptionError("time_scale", problem)
         _ = self.graph
         plans = defaultdict(list)
         for node, plan in self.attacks:
             plans[node].append(plan)
         armed = tuple(replace(node, attacks=tuple(plans[node.index])) for node in self.nodes)
         object.__setattr__(self, "nodes", armed)
+        if self.radio.carrier == "kernel":
+            for key, task in self.beyond_the_kernel():
+                raise OptionError(key, f"the kernel carrier cannot {task}; remove radio.carrier")
+
+    def beyond_the_kernel(self) -> Iterator[tuple[str, str]]:
+        """What only the relay can do, each with the key that asks for it."""
+        if not self.radio.runs_in_kernel:
+            yield "radio", "run this radio model"
+        if self.time_scale == AUTO:
+            yield "time_scale", "wait"
+        if self.energy is not None:
+            yield "energy", "count energy"
+        if self.listeners:
+            yield "radio", "let a plug-in overhear"
 
     def remarks(self) -> Iterator[tuple[str, str]]:
         """What is valid, but unlikely to be meant."""
@@ -89,6 +102,8 @@ class Scenario:
             silence = parameters.allowed_hello_loss * parameters.hello_interval
             if parameters.active_route_timeout <= silence:
                 yield "routing", f"RFC 3561 needs an active_route_timeout above {silence:g} s"
+        if self.energy and not self.radio.counts_airtime and not any(s.rate for s in self._shapes):
+            yield "energy", "frames take no time without radio.rate, so only `idle` counts"
         if self.links is not None and any(isinstance(event, Move) for event in self.events):
             yield "events", "moving does not change explicit links; use cut and restore"
 
@@ -119,9 +134,22 @@ class Scenario:
         return graph
 
     @property
+    def _shapes(self) -> Iterable[Shape]:
+        return self.radio.shapes() if self.graph is None else self.graph.values()
+
+    @property
     def is_shaped(self) -> bool:
-        shapes = self.radio.shapes() if self.graph is None else self.graph.values()
-        return any(shape != Shape(queue=shape.queue) for shape in shapes)
+        return any(shape != Shape(queue=shape.queue) for shape in self._shapes)
+
+    @property
+    def listeners(self) -> set[int]:
+        """The nodes with a plug-in that overhears."""
+        return {
+            node.index
+            for node in self.nodes
+            if any(plan.kind.overhears() for plan in node.attacks)
+            or (node.routing and any(plan.kind.overhears() for plan in node.routing.defences))
+        }
 
     @cached_property
     def keys(self) -> dict[Address, Keys]:
@@ -149,7 +177,9 @@ class Scenario:
 
     def world(self) -> World:
         radio, trajectories = self.radio, [node.trajectory for node in self.nodes]
-        return World(trajectories, radio.range, radio.shapes(), radio.fade_start, self.graph)
+        return World(
+            trajectories, radio.range, radio.shapes(), radio.fade_start, self.graph, self.energy
+        )
 
     def world_at(self, time: float) -> World:
         world = self.world()
@@ -161,7 +191,10 @@ class Scenario:
 
     def medium(self, world: World, clock: Clock, antennas: Antennas, tally: Tally) -> Medium:
         told = {n.index for n in self.nodes if n.routing and n.routing.parameters.link_feedback}
-        return self.radio.medium(Setup(world, clock, self.random("radio"), antennas, tally, told))
+        listening = self.listeners, self.random("overhearing")
+        return self.radio.medium(
+            Setup(world, clock, self.random("radio"), antennas, tally, told, *listening)
+        )
 
 
 TOPOLOGY = Record(Scenario)

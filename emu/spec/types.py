@@ -18,6 +18,7 @@ Area = Annotated[tuple[float, float], forms.Two(forms.Amount(_LENGTH), "[600, 60
 Speed = Annotated[float, _SPEED]
 Speeds = Annotated[tuple[float, float], forms.Span(_SPEED)]
 Times = Annotated[tuple[float, float], forms.Span(Quantity("time", 0, LONGEST_TIME))]
+Exponent = Annotated[float, Quantity("number", 1, 10)]  # of the distance, in a path loss
 BitRate = Annotated[float, Quantity("bit rate", 1000, 1e10)]
 Delay = Annotated[float, Quantity("latency", 0, 60)]
 Jitter = Annotated[float, Quantity("latency", 0, 1)]

@@ -27,6 +27,7 @@ class Channel:
         keys = {"nodes": nodes, "radio": {"model": "shared", **radio}, **(topology or {})}
         scenario = scenario_of(**keys)
         self.clock, world = Timeline(), scenario.world()
+        self.batteries = world.batteries
         self.journal = ReportJournal(None, self.clock)
         self.delivered, self.failed, self.drops = [], [], []
         self.failures, self.losers = [], []  # when and to whom; whose frames were dropped

@@ -2,7 +2,8 @@
 
 import pytest
 
-from benchmarks import validate
+from benchmarks import references
+from benchmarks.checks import measure
 from emu.models.radio.base import RadioDrop
 from tests.protocol.channel import AIRTIME, Channel, broadcast_frame, data_frame
 
@@ -77,19 +78,20 @@ def test_the_sampled_busy_time_is_the_airtime():
 @pytest.mark.parametrize(
     "name",
     [
-        "chain-3-flows1-2pps",
-        "chain-4-flows1-120pps",
-        "chain-8-flows1-120pps",
-        "pairs-5-flows5",
-        "wide-2-flows10",
+        "chain-3-flows1-2pps, AODV",
+        "chain-4-flows1-120pps, AODV",
+        "chain-4-flows1-120pps, AODV, RTS/CTS",
+        "chain-4-flows1-50pps, AODV",
+        "chain-8-flows1-120pps, AODV",
+        "pairs-5-flows5, AODV",
+        "pairs-5, 802.11p, 6 Mbit/s, 512 B",
+        "wide-2-flows10, AODV",
+        "wide-2-flows10, AOMDV",
     ],
 )
-def test_ns2_is_matched(name):
-    cases = {case: theirs for case, theirs in validate.references().items() if case.name == name}
-    assert cases
-    for case, theirs in cases.items():
-        ours = validate.measure(case, (), 1)
-        checks = [check for check in validate.checks(case, theirs) if not check.overrides]
-        assert checks
-        for check in checks:
-            assert check.holds(getattr(theirs, check.figure), getattr(ours, check.figure))
+def test_ns2_and_ns3_are_matched(name):
+    checks = [check for check in references.checks() if check.case == name]
+    assert checks
+    runs = {topology: measure(topology, 1) for topology in {check.topology for check in checks}}
+    for check in checks:
+        assert check.holds(runs[check.topology][check.figure])

@@ -55,6 +55,8 @@ def values(form):
     match form:
         case forms.Switch():
             return st.booleans()
+        case forms.SwitchOrAmount():
+            return amounts(form) | st.booleans()
         case forms.AmountOrWord():
             return amounts(form) | st.sampled_from(form.words)
         case forms.Amount():

@@ -15,7 +15,7 @@ from emu.engines.live.kernel.nflog import FrameLog
 from emu.engines.live.kernel.nftables import Nftables
 from emu.errors import EmuError
 from emu.models.radio.shape import Shape
-from emu.spec.scenario import AUTO, Scenario
+from emu.spec.scenario import Scenario
 from emu_daemon.linux.interfaces import open_tun
 
 
@@ -117,7 +117,7 @@ def require_essentials() -> None:
 def choose_carrier(scenario: Scenario) -> tuple[str, str | None]:
     """The carrier, and a notice if that is second best."""
     radio = scenario.radio
-    if radio.carrier == "relay" or not radio.runs_in_kernel or scenario.time_scale == AUTO:
+    if radio.carrier == "relay" or any(scenario.beyond_the_kernel()):
         return "relay", None
     for feature in (BRIDGE, NETEM) if scenario.is_shaped else (BRIDGE,):
         if problem := feature.problem():

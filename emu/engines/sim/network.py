@@ -32,6 +32,7 @@ class Network:
             self.world, clock, self._journal, self._medium.update_links, self._set_power
         )
         self.driver.start(scenario.events)
+        self.driver.drain_batteries(self._journal.tally, (scenario.warmup, self.recorder.end))
         clock.run_until(0.0)
         for index, node in enumerate(self.nodes):
             node.set_power(index not in self.world.off)
@@ -62,6 +63,10 @@ class Network:
         for receiver in receivers:
             if (daemon := nodes[receiver].daemon) and (router := daemon.router):
                 router.intake.receive(payload, sender, ttl, trailer)
+
+    def overhear(self, listener: int, frame: bytes, signal: float | None) -> None:
+        if daemon := self.nodes[listener].daemon:
+            daemon.overhear(frame, signal)
 
     def undeliverable(self, sender: int, frame: bytes) -> None:
         if daemon := self.nodes[sender].daemon:

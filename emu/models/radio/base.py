@@ -33,6 +33,9 @@ class Antennas(Protocol):
 
     def deliver(self, receivers: Sequence[int], frame: bytes) -> None: ...
 
+    def overhear(self, listener: int, frame: bytes, signal: float | None) -> None:
+        """A unicast frame for another node, with its strength in dBm."""
+
     def undeliverable(self, sender: int, frame: bytes) -> None:
         """Link feedback: the sender learns that a unicast frame reached nobody."""
 
@@ -53,6 +56,8 @@ class Setup(NamedTuple):
     antennas: Antennas
     tally: Tally
     feedback_users: Collection[int]
+    listeners: Collection[int]
+    listening_random: Random  # a stream of its own, so that listening changes nothing else
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """Moves the world on with a clock."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from emu.models.radio.changes import Change, Power
+from emu.models.radio.base import Tally
+from emu.models.radio.changes import Change, Down, Power
+from emu.models.radio.drain import Drain
 from emu.models.radio.world import LinkChanges, World
 from emu.spec.types import Pair, Point
 from emu_daemon.host import Clock, Journal
@@ -22,6 +24,7 @@ class WorldDriver:
         on_links: Callable[[LinkChanges], None],
         on_power: Callable[[int, bool], None],
     ) -> None:
+        self.drain: Drain | None = None
         self._world = world
         self._clock = clock
         self._journal = journal
@@ -38,7 +41,23 @@ class WorldDriver:
         if self._world.is_moving:
             self._clock.call_at(TICK, self._tick, 1)
 
+    def drain_batteries(self, tally: Tally, moments: Iterable[float]) -> None:
+        if self._world.batteries is not None:
+            self.drain = Drain(self._world.batteries, self._clock, tally, self._on_empty)
+            self.drain.start(moments)
+
+    def _on_empty(self, node: int) -> None:
+        self._journal.record("battery_empty", node=node)
+        if node not in self._world.off:
+            self.apply(Down(self._clock.now(), node))
+
     def apply(self, change: Change) -> None:
+        if isinstance(change, Power) and self._world.batteries is not None:
+            battery = self._world.batteries[change.node]
+            battery.settle(self._clock.now())
+            if change.on and battery.left <= 0:
+                return
+            battery.is_on = change.on
         change.apply(self._world)
         self._update()
         self.record_positions()

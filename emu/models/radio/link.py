@@ -1,12 +1,17 @@
 """The `link` model in user space. It follows netem's arithmetic, so both carriers agree."""
 
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from math import dist, inf
 from typing import Annotated
 
 from emu.addressing import index_of
 from emu.errors import OptionError
 from emu.models.radio.base import Edge, Medium, Radio, RadioDrop, Setup
+from emu.models.radio.energy import Batteries
+from emu.models.radio.propagation.base import in_dbm
+from emu.models.radio.propagation.two_ray import TwoRay
 from emu.models.radio.shape import Reshaping, Shape
 from emu.models.radio.world import LinkChanges
 from emu.spec.kinds import Record
@@ -49,7 +54,7 @@ class LinkRadio(Radio):
         return self.shape
 
     def medium(self, setup: Setup) -> Medium:
-        return LinkMedium(setup)
+        return LinkMedium(setup, self.range)
 
 
 @dataclass(slots=True)
@@ -60,7 +65,10 @@ class _Link:
 
 
 class LinkMedium:
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, reach: float) -> None:
+        self._reach = reach
+        self._world = setup.world
+        self._listeners, self._listening_random = setup.listeners, setup.listening_random
         self._clock = setup.clock
         self._random = setup.random
         self._antennas = setup.antennas
@@ -86,10 +94,40 @@ class LinkMedium:
                 return
             for link in links.values():
                 self._enqueue(link, frame)
-        elif (target := links.get(index_of(ethernet.receiver_of(frame)))) is None:
+            if self._world.batteries is not None:
+                self._spend(self._world.batteries, sender, links.values(), frame)
+            return
+        target, cause = links.get(index_of(ethernet.receiver_of(frame))), None
+        if target is None:
             self._clock.call_at(self._clock.now(), self._antennas.undeliverable, sender, frame)
         elif cause := self._enqueue(target, frame):
             self._antennas.lost(sender, frame, cause)
+        if cause is not RadioDrop.QUEUE_FULL:
+            if self._listeners:
+                self._let_overhear(sender, target, frame)
+            if target is not None and self._world.batteries is not None:
+                self._spend(self._world.batteries, sender, (target,), frame)
+
+    def _let_overhear(self, sender: int, target: _Link | None, frame: bytes) -> None:
+        """From the moment that the frame leaves its queue, with each listener's delay and loss."""
+        leaves, at, loss = self._clock.now(), self._world.positions, TwoRay().path_loss
+        if target is not None and target.arrivals:
+            leaves = max(leaves, target.arrivals[-1] - target.shape.delay)
+        for node, link in self._links[sender].items():
+            if node not in self._listeners or link is target:
+                continue
+            if self._listening_random.random() >= link.shape.loss:
+                power = loss(self._reach) / loss(dist(at[sender], at[node]))
+                signal = in_dbm(power) if self._world.goes_by_distance else None
+                when = leaves + link.shape.delay
+                self._clock.call_at(when, self._antennas.overhear, node, frame, signal)
+
+    @staticmethod
+    def _spend(batteries: Batteries, sender: int, links: Iterable[_Link], frame: bytes) -> None:
+        airtimes = {link.receiver: 8 * len(frame) / (link.shape.rate or inf) for link in links}
+        batteries[sender].transmit += max(airtimes.values(), default=0.0)
+        for receiver, seconds in airtimes.items():
+            batteries[receiver].receive += seconds
 
     def _enqueue(self, link: _Link, frame: bytes) -> RadioDrop | None:
         shape = link.shape

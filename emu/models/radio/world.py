@@ -6,6 +6,7 @@ from operator import ne
 from typing import TypeAlias
 
 from emu.models.mobility.path import Still, Trajectory
+from emu.models.radio.energy import Batteries, Battery, Energy
 from emu.models.radio.geometry import Proximity
 from emu.models.radio.shape import Shape
 from emu.spec.types import Pair, Point
@@ -23,12 +24,14 @@ class World:
         shapes: Sequence[Shape],
         fade_start: float,
         graph: Mapping[Pair, Shape] | None,
+        energy: Energy | None = None,
     ) -> None:
         """`shapes` go in even steps from `fade_start` to `reach`. A graph takes their place."""
         self.node_count = len(trajectories)
         self.links: dict[Pair, Shape] = {}
         self.positions: list[Point] = []
         self.off: set[int] = set()
+        self.batteries = Batteries(Battery(energy) for _ in trajectories) if energy else None
         self.shapes = set(shapes if graph is None else graph.values())  # all that a link may have
         self._trajectories = list(trajectories)
         self._shapes = shapes
@@ -45,6 +48,13 @@ class World:
     @property
     def is_moving(self) -> bool:
         return not all(isinstance(trajectory, Still) for trajectory in self._trajectories)
+
+    @property
+    def goes_by_distance(self) -> bool:
+        return self._graph is None
+
+    def is_cut(self, first: int, second: int) -> bool:
+        return (first, second) in self._cut
 
     def move(self, node: int, point: Point) -> None:
         self._trajectories[node] = Still(point)

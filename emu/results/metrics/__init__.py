@@ -7,17 +7,21 @@ from emu.results.metrics.control import Control
 from emu.results.metrics.defences import Defences
 from emu.results.metrics.delivery import Delivery
 from emu.results.metrics.discoveries import Discoveries
+from emu.results.metrics.energy import EnergyUse
 from emu.results.metrics.fidelity import Fidelity
 from emu.results.metrics.flows import Flows
+from emu.results.metrics.jitter import Jitter
 from emu.results.metrics.losses import Losses
 from emu.results.metrics.network import Network
 
 METRICS: list[type[Metric]] = [
     Delivery,
+    Jitter,
     Control,
     Discoveries,
     Losses,
     Channel,
+    EnergyUse,
     Attacks,
     Defences,
     Fidelity,

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from emu.results.metrics.base import Metric, Series, Summary, ratio, shown
 
-_FRAME_KINDS = "data", "control", "ack"
+_FRAME_KINDS = "data", "control", "ack", "rts", "cts"
 _COUNTERS = (
     ("frames", "channel_frames", "kind", "Frames sent, retries included."),
     ("collisions", "channel_collisions", "kind", "Receptions spoiled, by sender."),
-    ("retries", "channel_ack_timeouts", "outcome", "Unicast frames that got no ACK."),
+    ("retries", "channel_ack_timeouts", "outcome", "Frames that got no ACK or CTS."),
     ("queue_drops", "channel_queue_drops", "kind", "Frames that found the queue full."),
     ("airtime_us", "channel_airtime_seconds", "kind", "Time spent sending."),
     ("busy_us", "channel_busy_seconds", "state", "Time the channel was sensed busy."),

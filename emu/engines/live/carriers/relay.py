@@ -57,3 +57,6 @@ class RelayCarrier(Carrier):
 
     def lost(self, sender: int, frame: bytes, cause: str) -> None:
         self.journal.frame_lost(sender, frame, cause)
+
+    def overhear(self, listener: int, frame: bytes, signal: float | None) -> None:
+        self._tell(listener, "overhear", frame, signal)

@@ -64,6 +64,10 @@ class LiveNode:
             # The kernel carrier leaves checksums to a network card that is not there.
             self._daemon.send_failed(neighbour, ipv4.with_transport_checksum(packet))
 
+    def overhear(self, frame: bytes, signal: float | None) -> None:
+        if self._daemon is not None:
+            self._daemon.overhear(frame, signal)
+
     def end(self) -> None:
         """The run is cut short."""
         self._journal.enter(Phase.AFTER_END)

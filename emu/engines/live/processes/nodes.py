@@ -96,6 +96,8 @@ class _NodesProcess:
             match order:
                 case ("send_failed", index, neighbour, packet):
                     self._nodes[index].seat.run(self._nodes[index].send_failed, neighbour, packet)
+                case ("overhear", index, frame, signal):
+                    self._nodes[index].seat.run(self._nodes[index].overhear, frame, signal)
                 case ("power", index, on):
                     self._nodes[index].seat.run(self._nodes[index].set_power, on)
                 case ("start",):

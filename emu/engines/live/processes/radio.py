@@ -47,6 +47,7 @@ class _RadioProcess:
         carrier.connect()
         carrier.journal.follow(scenario.warmup, scenario.end)
         self._driver.start(scenario.events)
+        self._driver.drain_batteries(carrier.journal.tally, (scenario.warmup, scenario.end))
         carrier.timeline.run_until(0.0)
         for node in scenario.nodes:
             wiring.Interface(wiring.port_name(node.index)).wait_until_running()
@@ -81,6 +82,8 @@ class _RadioProcess:
     def _obey(self) -> None:
         match self._channel.receive():
             case ("end",):
+                if self._driver.drain is not None:
+                    self._driver.drain.report()
                 self._carrier.journal.enter(Phase.AFTER_END)
             case ("apply", changes):
                 for change in changes:

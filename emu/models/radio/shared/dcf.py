@@ -1,16 +1,17 @@
-"""802.11's distributed coordination function on one channel."""
+"""802.11's distributed coordination function: the frames that one sending takes."""
 
-import itertools
-import math
-from heapq import heappop, heappush, heapreplace
+from collections.abc import Sequence
+from random import Random
 from typing import TYPE_CHECKING
 
 from emu.addressing import index_of
 from emu.models.radio.base import RadioDrop, Setup
-from emu.models.radio.shared import timing
-from emu.models.radio.shared.air import Air, Signal
+from emu.models.radio.propagation.base import in_dbm
+from emu.models.radio.shared import standards
+from emu.models.radio.shared.air import Signal
+from emu.models.radio.shared.contention import Contention
+from emu.models.radio.shared.standards import OVERHEAD_BYTES
 from emu.models.radio.shared.station import FrameQueue, Station
-from emu.models.radio.shared.timing import DIFS, SIFS
 from emu.models.radio.world import LinkChanges
 from emu_daemon.host import Drop
 from emu_daemon.wire import ethernet
@@ -23,25 +24,32 @@ _SAMPLES_PER_SECOND = 50
 
 class SharedMedium:
     def __init__(self, channel: "SharedRadio", setup: Setup) -> None:
-        world, clock, random, self._antennas, self._tally, feedback_users = setup
         self._channel = channel
-        self._world = world
-        self._clock = clock
-        self._random = random
+        self._world, self._clock, self._random = setup.world, setup.clock, setup.random
+        self._antennas, self._tally = setup.antennas, setup.tally
+        self._listeners, self._listening_random = setup.listeners, setup.listening_random
+        self._batteries = setup.world.batteries
         self._is_lossy = any(shape.loss for shape in channel.shapes())
-        self._ack_time = timing.ack_airtime(channel.basic_rate)
-        self._eifs = SIFS + self._ack_time + DIFS
+        self._far_loss = channel.loss_beyond_range
+        self._timing = timing = channel.timing
+        self._sifs, self._difs = timing.sifs, timing.difs
+        basic = channel.basic_rate
+        self._rts_time = timing.airtime(standards.RTS_BYTES, basic)
+        self._cts_time = timing.airtime(standards.CTS_BYTES, timing.answer_rate(basic, basic))
+        self._ack_time = timing.airtime(
+            standards.ACK_BYTES, timing.answer_rate(channel.rate, basic)
+        )
+        self._ack_pause = timing.sifs + self._ack_time + timing.difs
+        slow_ack = max(timing.airtime(standards.ACK_BYTES, basic), self._ack_time)
+        self._eifs = timing.sifs + slow_ack + timing.difs
+        self._rts_above = channel.rts_above
         self._stations = [
-            Station(node, FrameQueue(channel.queue), node in feedback_users)
-            for node in range(world.node_count)
+            Station(node, FrameQueue(channel.queue), node in setup.feedback_users, timing.slot)
+            for node in range(setup.world.node_count)
         ]
-        self._air = Air(world, self._stations, channel.sense_range, channel.propagation)
-        self._zone_of = self._air.zones.of
-        # A heap of the contenders. A turn may have been put off since its entry was made.
-        self._turns: list[tuple[float, int, Station]] = []
-        self._order = itertools.count()
-        self._next_turn = math.inf
-        clock.call_at(random.expovariate(_SAMPLES_PER_SECOND), self._sample)
+        self._air = channel.air(setup.world, self._stations, setup.random)
+        self._contention = Contention(self._air, self._clock, self._random, self._difs, self._send)
+        self._clock.call_at(self._random.expovariate(_SAMPLES_PER_SECOND), self._sample)
 
     def update_links(self, changes: LinkChanges) -> None:
         self._air.zones.follow(self._world.positions)
@@ -59,8 +67,6 @@ class SharedMedium:
             self._tally("queue_drops", _kind_of(surplus), sender, 1)
             self._antennas.lost(sender, surplus, RadioDrop.QUEUE_FULL)
 
-    # Waiting for the channel
-
     def _take_up(self, station: Station, frame: bytes | None) -> None:
         station.frame = frame or b""
         if frame:
@@ -68,102 +74,106 @@ class SharedMedium:
                 station.receiver, rate = None, self._channel.basic_rate
             else:
                 station.receiver, rate = index_of(ethernet.receiver_of(frame)), self._channel.rate
-            station.kind, station.airtime = _kind_of(frame), timing.airtime(frame, rate)
-            station.attempts, station.delivered = 0, False
-            station.window = timing.SMALLEST_WINDOW
-            self._contend(station)
-
-    def _contend(self, station: Station) -> None:
-        free = self._air.free_for(station.index, self._clock.now() + DIFS)
-        station.back_off(int(self._random.random() * (station.window + 1)), free)
-        self._zone_of[station.index].contenders.append(station)
-        heappush(self._turns, (station.due, next(self._order), station))
-        if station.due < self._next_turn:
-            self._wake_at(station.due)
-
-    def _wake_at(self, due: float) -> None:
-        self._next_turn = due
-        self._clock.call_at(due, self._on_turn, due)
-
-    def _on_turn(self, now: float) -> None:
-        if now != self._next_turn:
-            return  # an earlier turn took this one's place
-        self._next_turn, turns = math.inf, self._turns
-        while turns:
-            due, order, station = turns[0]
-            if due != station.due:
-                heapreplace(turns, (station.due, order, station))
-            elif due > now:
-                if due < self._next_turn:
-                    self._wake_at(due)
-                return
-            else:
-                heappop(turns)
-                self._zone_of[station.index].contenders.remove(station)
-                self._send(station)
-
-    # On the air
-
-    def _emit(
-        self, station: Station, receiver: int | None, start: float, seconds: float, kind: str
-    ) -> tuple[Signal, int]:
-        """Returns the signal, and how many nodes in range it is meant for."""
-        neighbours, sender, end = station.neighbours, station.index, start + seconds
-        meant = list(neighbours) if receiver is None else [receiver] * (receiver in neighbours)
-        # Keeping clear of an announced ACK takes just as long as the EIFS after noise.
-        pause = DIFS if receiver is None or kind == "ack" else self._eifs
-        signal = Signal(sender, end, end + pause, end + self._eifs, meant)
-        self._air.emit(signal, start)
-        self._tally("frames", kind, sender, 1)
-        self._tally("airtime_us", kind, sender, round(seconds * 1e6))
-        return signal, len(meant)
+            station.kind = _kind_of(frame)
+            station.airtime = self._timing.airtime(len(frame) + OVERHEAD_BYTES, rate)
+            station.short_failures = station.long_failures = 0
+            station.delivered, station.window = False, self._timing.smallest_window
+            self._contention.enter(station)
 
     def _send(self, station: Station) -> None:
-        if station.index in self._world.off:
-            self._antennas.lost(station.index, station.frame, Drop.NODE_DOWN)
+        sender, now = station.index, self._clock.now()
+        if sender in self._world.off:
+            self._antennas.lost(sender, station.frame, Drop.NODE_DOWN)
             self._take_up(station, station.queue.pop())
-            return
-        station.attempts += 1
-        now, receiver = self._clock.now(), station.receiver
-        signal, meant = self._emit(station, receiver, now, station.airtime, station.kind)
-        on_end = self._on_broadcast_end if receiver is None else self._on_unicast_end
-        self._clock.call_at(signal.end, on_end, station, signal, meant)
+        elif station.receiver is None:
+            signal = self._emit(sender, None, now, station.airtime, station.kind, self._difs)
+            self._clock.call_at(signal.end, self._on_broadcast_end, station, signal)
+        elif len(station.frame) + OVERHEAD_BYTES > self._rts_above:
+            signal = self._emit(sender, None, now, self._rts_time, "rts", self._difs)
+            self._clock.call_at(signal.end, self._on_rts_end, station, station.receiver, signal)
+        else:
+            self._send_unicast(station, station.receiver, now)
 
-    def _decoders(self, signal: Signal, meant: int, kind: str) -> list[int]:
-        if spoiled := meant - len(signal.receivers):
-            self._tally("collisions", kind, signal.sender, spoiled)
-        if not self._is_lossy:
-            return signal.receivers
-        losses, random = self._stations[signal.sender].neighbours, self._random.random
-        return [n for n in signal.receivers if not (loss := losses.get(n)) or random() >= loss]
-
-    def _on_broadcast_end(self, station: Station, signal: Signal, meant: int) -> None:
+    def _on_broadcast_end(self, station: Station, signal: Signal) -> None:
         frame = station.frame
         self._take_up(station, station.queue.pop())
-        self._antennas.deliver(self._decoders(signal, meant, "broadcast"), frame)
+        if spoiled := len(signal.reached) - len(signal.receivers):
+            self._tally("collisions", "broadcast", signal.sender, spoiled)
+        self._antennas.deliver(self._without_errors(signal, signal.receivers, self._random), frame)
 
-    def _on_unicast_end(self, station: Station, signal: Signal, meant: int) -> None:
-        ack_start = signal.end + SIFS
-        for node in self._decoders(signal, meant, "unicast"):
-            ack = self._emit(self._stations[node], station.index, ack_start, self._ack_time, "ack")
-            self._clock.call_at(ack[0].end, self._on_ack_end, station, *ack)
+    # RTS and CTS
+
+    def _on_rts_end(self, station: Station, receiver: int, rts: Signal) -> None:
+        start = rts.end + self._sifs
+        until = start + self._cts_time + station.airtime + 2 * self._sifs + self._ack_time
+        self._announce(rts, receiver, until)
+        if self._decodes(rts, receiver) and self._is_clear(receiver, rts.end):
+            cts = self._emit(receiver, None, start, self._cts_time, "cts", self._difs)
+            self._clock.call_at(cts.end, self._on_cts_end, station, receiver, cts, until)
+        else:
+            self._clock.call_at(start + self._cts_time, self._on_silence, station, False)
+
+    def _on_cts_end(self, station: Station, receiver: int, cts: Signal, until: float) -> None:
+        self._announce(cts, station.index, until)
+        if self._decodes(cts, station.index) and station.index not in self._world.off:
+            station.short_failures = 0
+            self._send_unicast(station, receiver, cts.end + self._sifs)
+        else:
+            self._on_silence(station, False)
+
+    def _announce(self, signal: Signal, receiver: int, until: float) -> None:
+        for node in self._without_errors(signal, signal.receivers, self._random):
+            if node != receiver:
+                self._contention.reserve(self._stations[node], signal.end, until)
+
+    def _is_clear(self, node: int, now: float) -> bool:
+        """802.11 asks only the NAV before a CTS. ns-2 asks the carrier too."""
+        soon = now + self._difs
+        return (
+            self._stations[node].nav <= now + self._sifs and self._air.free_for(node, soon) <= soon
+        )
+
+    # Data and ACK
+
+    def _send_unicast(self, station: Station, receiver: int, start: float) -> None:
+        only = None if self._listeners else receiver
+        signal = self._emit(
+            station.index, only, start, station.airtime, station.kind, self._ack_pause
+        )
+        self._clock.call_at(signal.end, self._on_unicast_end, station, receiver, signal)
+
+    def _on_unicast_end(self, station: Station, receiver: int, signal: Signal) -> None:
+        start = signal.end + self._sifs
+        is_long = len(station.frame) + OVERHEAD_BYTES > self._rts_above
+        if self._decodes(signal, receiver):
+            ack = self._emit(receiver, station.index, start, self._ack_time, "ack", self._difs)
+            self._clock.call_at(ack.end, self._on_ack_end, station, ack, is_long)
             if not station.delivered:
                 station.delivered = True
-                self._antennas.deliver((node,), station.frame)
-            return
-        self._clock.call_at(ack_start + self._ack_time, self._on_silence, station)
+                self._antennas.deliver((receiver,), station.frame)
+        else:
+            self._clock.call_at(start + self._ack_time, self._on_silence, station, is_long)
+        if self._listeners:
+            others = [n for n in signal.receivers if n in self._listeners and n != receiver]
+            for node in self._without_errors(signal, others, self._listening_random):
+                self._antennas.overhear(node, station.frame, in_dbm(self._air.power(signal, node)))
 
-    def _on_ack_end(self, station: Station, ack: Signal, meant: int) -> None:
-        if self._decoders(ack, meant, "unicast"):
+    def _on_ack_end(self, station: Station, ack: Signal, is_long: bool) -> None:
+        if self._decodes(ack, station.index):
             self._take_up(station, station.queue.pop())
         else:
-            self._on_silence(station)
+            self._on_silence(station, is_long)
 
-    def _on_silence(self, station: Station) -> None:
-        if station.attempts < timing.ATTEMPTS:
+    def _on_silence(self, station: Station, is_long: bool) -> None:
+        station.long_failures += is_long
+        station.short_failures += not is_long
+        if (
+            station.short_failures < standards.SHORT_ATTEMPTS
+            and station.long_failures < standards.LONG_ATTEMPTS
+        ):
             self._tally("retries", "repeated", station.index, 1)
-            station.window = min(2 * station.window + 1, timing.LARGEST_WINDOW)
-            self._contend(station)
+            station.window = min(2 * station.window + 1, standards.LARGEST_WINDOW)
+            self._contention.enter(station)
             return
         self._tally("retries", "exhausted", station.index, 1)
         failed = [station.frame]
@@ -172,6 +182,35 @@ class SharedMedium:
         self._take_up(station, station.queue.pop())
         for frame in failed:
             self._antennas.undeliverable(station.index, frame)
+
+    # On the air
+
+    def _emit(
+        self, sender: int, only: int | None, start: float, seconds: float, kind: str, pause: float
+    ) -> Signal:
+        end = start + seconds
+        signal = Signal(sender, end, end + pause, end + self._eifs)
+        self._air.emit(signal, start, only)
+        self._tally("frames", kind, sender, 1)
+        self._tally("airtime_us", kind, sender, round(seconds * 1e6))
+        if self._batteries is not None:
+            self._batteries.on_air(sender, self._air.sensing(signal), start, end)
+        return signal
+
+    def _decodes(self, signal: Signal, node: int) -> bool:
+        if node in signal.receivers:
+            return not self._is_lossy or bool(self._without_errors(signal, (node,), self._random))
+        if node in signal.reached:
+            self._tally("collisions", "unicast", signal.sender, 1)
+        return False
+
+    def _without_errors(
+        self, signal: Signal, nodes: Sequence[int], random: Random
+    ) -> Sequence[int]:
+        if not self._is_lossy:
+            return nodes
+        losses, far = self._stations[signal.sender].neighbours, self._far_loss
+        return [n for n in nodes if not (loss := losses.get(n, far)) or random.random() >= loss]
 
     def _sample(self) -> None:
         """At random moments, which no periodic flow can fall in step with."""

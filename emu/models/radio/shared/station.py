@@ -3,7 +3,6 @@
 from collections import deque
 from dataclasses import dataclass, field
 
-from emu.models.radio.shared.timing import SLOT, SMALLEST_WINDOW
 from emu_daemon.wire import ethernet
 
 _ROUNDING = 1e-3  # of a slot
@@ -40,25 +39,28 @@ class Station:
     index: int
     queue: FrameQueue
     uses_feedback: bool
+    slot: float
     neighbours: dict[int, float] = field(default_factory=dict)  # with each link's frame loss
     frame: bytes = b""  # the one being sent
     receiver: int | None = None  # None for a broadcast
     kind: str = "data"
     airtime: float = 0.0
-    attempts: int = 0
+    short_failures: int = 0
+    long_failures: int = 0  # of a frame that had its CTS
     delivered: bool = False  # a receiver drops the copies that follow a lost ACK
-    window: int = SMALLEST_WINDOW
+    window: int = 0
     slots: int = 0
     counts_from: float = 0.0
     due: float = 0.0
+    nav: float = 0.0  # until when an RTS or a CTS has reserved the channel
 
     def back_off(self, slots: int, counts_from: float) -> None:
         self.slots, self.counts_from = slots, counts_from
-        self.due = counts_from + slots * SLOT
+        self.due = counts_from + slots * self.slot
 
     def freeze(self, now: float, until: float) -> None:
         """The channel is busy: keep the slots that are left, and count on later."""
         if now > self.counts_from:
-            self.slots -= int((now - self.counts_from) / SLOT + _ROUNDING)
+            self.slots -= int((now - self.counts_from) / self.slot + _ROUNDING)
         self.counts_from = until
-        self.due = until + self.slots * SLOT
+        self.due = until + self.slots * self.slot
