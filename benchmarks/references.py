@@ -90,17 +90,22 @@ def _bounds(case: Case, rts: bool, delivery: float) -> list[tuple[str, str, floa
 def _from_ns3() -> Iterator[Check]:
     for case, row in zip(ns3.CASES, _table("ns3-results.csv"), strict=True):
         radio = {"standard": case.standard, "rate": f"{case.mbit}mbit", "rts": case.rts}
-        flow = {"rate": case.packets, "size": case.size}
+        # One packet in the warm-up finds each route while the channel is still quiet.
+        flows = [
+            {"from": 2 * pair, "to": 2 * pair + 1, **timing}
+            for pair in range(case.pairs)
+            for timing in (
+                {"start": pair / 10, "count": 1},
+                {"start": 1 + pair / 1000, "rate": case.packets, "size": case.size},
+            )
+        ]
         topology = {
             "warmup": 1,
             "duration": 1 + ns3.SECONDS,
             "radio": {"model": "shared", **radio},
             "routing": {"preset": "ns2"},
             "nodes": {f"n{n}": {"position": [n % 2 * 100, n // 2]} for n in range(2 * case.pairs)},
-            "traffic": [
-                {"from": 2 * pair, "to": 2 * pair + 1, "start": pair / 10, **flow}
-                for pair in range(case.pairs)
-            ],
+            "traffic": flows,
         }
         name = f"pairs-{case.pairs}, {case.standard}, {case.mbit} Mbit/s, {case.size} B"
         name, theirs = name + ", RTS/CTS" * case.rts, float(row["throughput_kbps"])
