@@ -49,6 +49,8 @@ class FadingAir:
         while loss(self._horizon) <= fading.highest_gain * loss(channel.sense_range):
             self._horizon *= _HORIZON_STEP
         self.zones = Zones(stations, self._horizon)
+        self._means: dict[int, list[tuple[int, float]]] = {}  # until the world next advances
+        self._means_at = world.positions
         self._receivers = [_Receiver(Signal(0, 0.0, 0.0, 0.0)) for _ in stations]
 
     def emit(self, signal: Signal, start: float, only: int | None) -> None:
@@ -59,34 +61,43 @@ class FadingAir:
         self._spoil(sender, start)
         self._receivers[sender].sends_until = signal.end
         self._hold(sender, start, signal.end, signal.free_if_understood)
+        receivers, hold, end = self._receivers, self._hold, signal.end
         for node, power in powers.items():
-            receiver = self._receivers[node]
+            receiver = receivers[node]
             if start >= receiver.locked.end:
                 receiver.locked, receiver.power = signal, power
             elif receiver.power < CAPTURE_RATIO * power:
-                self._spoil(node, start)
-                if signal.end > receiver.locked.end:
+                if receiver.power >= 1:
+                    self._spoil(node, start)
+                if end > receiver.locked.end:
                     receiver.locked, receiver.power = signal, power
             understood = power >= 1 and node in signal.receivers
-            free = signal.free_if_understood if understood else signal.free_if_not
-            self._hold(node, start, signal.end, free)
+            hold(node, start, end, signal.free_if_understood if understood else signal.free_if_not)
 
     def _draw_powers(self, sender: int) -> dict[int, float]:
         """At the nodes that sense the signal."""
-        at, off, loss = self._world.positions, self._world.off, self._fading.path_loss
-        origin, horizon, sent = at[sender], self._horizon, self._sent_power
-        means = {
-            node: sent / loss(away)
-            for zone in self.zones.of[sender].around
-            for node in zone.nodes
-            if (away := dist(origin, at[node])) <= horizon and node != sender and node not in off
-        }
-        gains, least = self._fading.gains(self._random, len(means)), self._sensed_power
+        if self._means_at is not self._world.positions:
+            self._means_at, self._means = self._world.positions, {}
+        if sender not in self._means:
+            self._means[sender] = self._mean_powers(sender)
+        means, least = self._means[sender], self._sensed_power
+        gains = self._fading.gains(self._random, len(means))
         return {
             node: power
-            for (node, mean), gain in zip(means.items(), gains, strict=True)
+            for (node, mean), gain in zip(means, gains, strict=True)
             if (power := mean * gain) >= least
         }
+
+    def _mean_powers(self, sender: int) -> list[tuple[int, float]]:
+        at, off, loss = self._world.positions, self._world.off, self._fading.path_loss
+        return [
+            (node, self._sent_power / loss(away))
+            for zone in self.zones.of[sender].around
+            for node in zone.nodes
+            if (away := dist(at[sender], at[node])) <= self._horizon
+            and node != sender
+            and node not in off
+        ]
 
     def _is_idle(self, node: int, time: float) -> bool:
         receiver = self._receivers[node]
