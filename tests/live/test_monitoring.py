@@ -122,7 +122,7 @@ def check_counters(prometheus, summary):
     assert final("emu_control_rejected_total", "reason") == summary["rejected"]
     assert final("emu_flow_lost_packets", "cause") == nonzero(summary["drops"])
     assert final("emu_dropped_packets_total", "cause")["attacker"] == summary["drops"]["attacker"]
-    assert final("emu_channel_frames_total", "kind") == summary["channel"]["frames"]
+    assert final("emu_channel_frames_total", "kind") == nonzero(summary["channel"]["frames"])
     assert set(final("emu_node_accused", "node")) == set(summary["detection"]["accused"])
 
 
