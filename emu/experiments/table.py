@@ -18,7 +18,7 @@ from emu.results.metrics.base import Title
 Row: TypeAlias = dict[str, Any]
 
 INTERVAL, DEFINED = ".ci95", ".n"
-_BY_NODE_OR_FLOW = ("flows", "drops_by_node")
+_BY_NODE_OR_FLOW = ("flows", "drops_by_node", "energy.nodes")
 _NOT_MEASURED = ("seed", "format")
 _RELATIVE = {"relative_pdr": "pdr", "relative_control": "control.total"}
 _COUNTERS = ("control.", "rejected.", "drops.")  # a summary leaves out those that stayed at 0
@@ -40,7 +40,7 @@ def row_of(point: Point, seed: int, result: Result) -> Row:
 
 def _flattened(summary: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in summary.items():
-        if key in _BY_NODE_OR_FLOW:
+        if prefix + key in _BY_NODE_OR_FLOW:
             continue
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
