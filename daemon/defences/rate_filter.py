@@ -29,6 +29,7 @@ class RateFilterOptions:
     h: Gain = 1 / 4
     deviations: Number = 2.0
     accuse_after: Amount = 4  # periods in a row; this only reports, and changes no routing
+    literal: bool = False  # the mean is over the period's senders, and only forwarding stops
 
 
 @dataclass(slots=True)
@@ -69,10 +70,19 @@ class RateFilter(Defence[RateFilterOptions]):
         originator = self.originators.get(node) or self.originators.put(node, Originator())
         originator.count += 1
         journal.count(_SCREENED.key, str(node))
-        if originator.average <= self.cutoff:
+        return None if self.options.literal else self._screen(node, self._ttl)
+
+    def on_send(self, outgoing: Envelope) -> Verdict | None:
+        if self.options.literal and isinstance(outgoing.message, Rreq):
+            return self._screen(outgoing.message.originator, outgoing.ttl + 1)  # as it came
+        return None
+
+    def _screen(self, node: Address, ttl: int) -> Verdict | None:
+        originator, journal = self.originators.get(node), self.router.host.journal
+        if originator is None or originator.average <= self.cutoff:
             return None
         journal.count(_FILTERED.key, str(node))
-        journal.count(_FILTERED_TTL.key, str(node), self._ttl)
+        journal.count(_FILTERED_TTL.key, str(node), ttl)
         return self.reject("above_cutoff")
 
     def _schedule(self) -> None:
@@ -84,7 +94,8 @@ class RateFilter(Defence[RateFilterOptions]):
         if not originators:
             return
         rates = [originator.count / options.period for _, originator in originators]  # (1)
-        self.average += options.g * (sum(rates) / len(rates) - self.average)  # (3) and (4)
+        if senders := sum(rate > 0 for rate in rates) if options.literal else len(rates):
+            self.average += options.g * (sum(rates) / senders - self.average)  # (3) and (4)
         for rate, (_, originator) in zip(rates, originators, strict=True):
             delta = rate - originator.average
             originator.average += options.g * delta  # (2)

@@ -1,6 +1,7 @@
 """The one way out for a node's routing messages."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from emu_daemon.host import Host
@@ -16,6 +17,8 @@ class Outbox:
         self._host = host
         self._plugins = plugins
         self.last_broadcast = -math.inf
+        # Has the last word on a payload and its TTL, unless the node poses as another.
+        self.stamp: Callable[[bytes, int], bytes] | None = None
 
     def send(self, message: Message, neighbour: Address = BROADCAST, ttl: int = 1) -> None:
         self.resume(Envelope(message, neighbour, ttl), None)
@@ -43,4 +46,6 @@ class Outbox:
             self.last_broadcast = host.clock.now()
         host.journal.count("control_sent", kind_of(payload))
         sender = source or host.address
+        if self.stamp and sender == host.address:
+            payload = self.stamp(payload, ttl)
         host.stack.send_frame(ethernet.control_frame(sender, neighbour, payload, ttl, trailer))

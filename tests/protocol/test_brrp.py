@@ -17,8 +17,8 @@ B, C, D, E, F, G, H, I, J, K, B1, B2 = map(address_of, range(10, 22))  # noqa: E
 
 
 class Node(Bench):
-    def __init__(self, *back, trusted=(), **options):
-        super().__init__("aomdv", {"brrp": options})
+    def __init__(self, *back, trusted=(), routing=None, **options):
+        super().__init__("aomdv", {"brrp": options}, **routing or {})
         self.brrp = self.router.plugins[0]
         for neighbour in trusted:
             self.brrp.reliability.put(neighbour, Reliability(2, 2))
@@ -109,6 +109,15 @@ def test_7_f_goes_by_ratio_among_those_that_name_the_destination(reliable):
 def test_7_e_prefers_the_destinations_reply_whatever_the_ratio():
     node = Node(B, trusted=[B1]).answer(B1, B1, 900, 1).answer(G, TARGET, 5, 1)
     assert node.entries() == {G: (1, 0), B1: (1, -1)}
+
+
+@pytest.mark.parametrize(("routing", "kept"), [({}, 3), ({"max_paths": 255}, 5)])
+def test_max_paths_caps_the_entries_in_both_directions(routing, kept):
+    node, neighbours = Node(B, C, D, E, F, routing=routing), (G, H, I, J, K)
+    assert len(node.back()) == kept
+    for sequence, neighbour in enumerate(neighbours, start=5):
+        node.answer(neighbour, neighbour, sequence, 1)
+    assert len(node.entries()) == kept
 
 
 def test_7_the_counter_interval():

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.protocol.harness import LEFT, ME, OTHER, SOURCE, Bench, data, request
+from tests.protocol.harness import LEFT, ME, OTHER, RIGHT, SOURCE, Bench, data, request
 
 
 def test_the_filters_equations():
@@ -119,3 +119,33 @@ def test_the_smoothed_mean_closes_in_on_the_mean_rate():
     for _ in range(3):
         bench.period(7)
     assert bench.tables()["requests a second"][0]["cutoff"] == 4 * (1 - 1 / 8)
+
+
+@pytest.mark.parametrize(("literal", "cutoffs"), [(False, [4, 3, 0]), (True, [4, 6, 6])])
+def test_equation_3_divides_by_those_who_asked_in_the_period(literal, cutoffs):
+    bench, found = Flooded(literal=literal), []
+    for flood, honest in ((7, 1), (6, 0), (0, 0)):
+        bench.period(flood, honest)
+        found.append(bench.router.plugins[0].cutoff)
+    assert found == cutoffs
+
+
+@pytest.mark.parametrize("literal", [False, True])
+@pytest.mark.parametrize("destination", [ME, OTHER], ids=["as destination", "from its table"])
+def test_only_the_literal_filter_still_answers_a_flooder(literal, destination):
+    bench = Flooded(literal=literal)
+    bench.period(5)
+    bench.hear(request(destination=destination, rreq_id=99, originator_sequence=99), RIGHT)
+    assert (len(bench.sent("rrep")), bool(bench.rejected())) == (literal, not literal)
+
+
+def test_the_literal_filter_stops_and_counts_what_it_would_have_forwarded():
+    bench = Flooded(literal=True)
+    bench.period(5)
+    bench.control.clear()
+    bench.daemon.route_packet(data(ME))
+    bench.hear(request(rreq_id=99, originator_sequence=6), LEFT, ttl=1)
+    bench.period(3)
+    assert {sent.message.originator for sent in bench.sent("rreq")} == {ME, OTHER}
+    counts = [bench.counts[key, str(SOURCE)] for key in ("screened", "filtered", "filtered_ttl")]
+    assert counts == [9, 3, 3 * 7]

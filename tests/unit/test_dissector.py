@@ -8,10 +8,10 @@ import pytest
 from emu.addressing import address_of
 from emu.results.capture.pcap import PcapWriter
 from emu_daemon.defences.brrp.messages import RepAck, RouteSwitch
-from emu_daemon.defences.eaodv import signatures
+from emu_daemon.defences.eaodv import previous_hop, signatures
 from emu_daemon.defences.maodv import Alarm
 from emu_daemon.wire import codec, ethernet
-from emu_daemon.wire.messages import Extension, Rerr, Rrep, Unreachable
+from emu_daemon.wire.messages import Extension, Rerr, Rrep, RrepAck, Unreachable
 from tests.support import TOPOLOGIES
 from tests.wireshark import PROBLEMS, decoded, departures
 
@@ -107,6 +107,9 @@ def test_each_field_is_read_from_its_place(tmp_path):
         signatures.with_seal(
             Rerr((Unreachable(A, 1), Unreachable(C, 2))), signatures.Seal(key, signature)
         ): sealed,
+        RrepAck((Extension(previous_hop.EXTENSION, signature),)): {
+            "hop_signature": signature.hex()
+        },
     }
     capture = capture_of(tmp_path / "made.pcap", map(codec.encode, cases))
     names = sorted({name for fields in cases.values() for name in fields})

@@ -1,36 +1,53 @@
 """What a node signs, and what it checks."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
 
 from emu_daemon.defences.base import Defence
-from emu_daemon.defences.eaodv import signatures
+from emu_daemon.defences.eaodv import previous_hop, signatures
 from emu_daemon.defences.eaodv.signatures import Seal, Signable, hashed, seal_of
 from emu_daemon.host import Keys
-from emu_daemon.routing.plugin import Envelope, Named, NoOptions, Tables, Verdict
+from emu_daemon.routing.plugin import Envelope, Named, Tables, Verdict
 from emu_daemon.wire.addresses import Address
 from emu_daemon.wire.messages import Message, Rerr, Rrep, Rreq, Unreachable
 
 
-class Eaodv(Defence[NoOptions]):
+@dataclass(frozen=True)
+class EaodvOptions:
+    authenticate_hops: bool = False  # the paper assumes it, and does not say how
+
+
+class Eaodv(Defence[EaodvOptions]):
     """Signatures and hash chains.
 
-    It accuses nobody, since it does not prove which neighbour a forgery came from.
+    Like its paper, it drops a forgery and accuses nobody.
     """
 
+    Options = EaodvOptions
     needs_keys = True
     layer = 1
     _keys: Keys
 
     @classmethod
-    def requirements(cls, options: NoOptions) -> Mapping[str, object]:
+    def requirements(cls, options: EaodvOptions) -> Mapping[str, object]:
         return {"destination_only": True, "update_requests": False, "fresh_replies": True}
 
     def start(self) -> None:
         assert self.router.host.keys is not None
         self._keys = self.router.host.keys
+        if self.options.authenticate_hops:
+            self.router.outbox.stamp = partial(previous_hop.signed, self._keys.secret)
 
     def on_receive(self, incoming: Envelope) -> Verdict | None:
-        message = incoming.message
+        message, signature = previous_hop.split(incoming.message)
+        if self.options.authenticate_hops:
+            key = self._keys.public.get(incoming.neighbour)
+            if signature is None:
+                return self.reject("unsigned_hop")
+            if key is None or not previous_hop.is_authentic(message, incoming.ttl, signature, key):
+                return self.reject("bad_hop_signature")
+        incoming.message = message
         if not isinstance(message, Signable):
             return None
         seal = seal_of(message)

@@ -17,7 +17,7 @@ Signable: TypeAlias = Rreq | Rrep | Rerr
 EXTENSIONS = {Rreq: 64, Rrep: 65, Rerr: 68}
 HASH_SIZE = 32
 _SHA256, _ED25519 = 4, 128
-_SIGNATURE_SIZE = 64
+SIGNATURE_SIZE = 64
 _CHAIN_HEAD = struct.Struct("!BB32sB3x32s")
 _ERROR_HEAD = struct.Struct("!2xB3x32s")
 
@@ -54,11 +54,11 @@ def seal_of(message: Signable) -> Seal | None:
     """None if there is none, or it uses another layout or algorithm."""
     data = extension(message, EXTENSIONS[type(message)]) or b""
     if isinstance(message, Rerr):
-        if len(data) != _ERROR_HEAD.size + _SIGNATURE_SIZE:
+        if len(data) != _ERROR_HEAD.size + SIGNATURE_SIZE:
             return None
         seal = Seal(_ERROR_HEAD.unpack_from(data)[1], data[_ERROR_HEAD.size :])
     else:
-        if len(data) != _CHAIN_HEAD.size + _SIGNATURE_SIZE + HASH_SIZE:
+        if len(data) != _CHAIN_HEAD.size + SIGNATURE_SIZE + HASH_SIZE:
             return None
         _, most_hops, top_hash, _, key = _CHAIN_HEAD.unpack_from(data)
         seal = Seal(
@@ -75,16 +75,20 @@ def with_seal(message: Signable, seal: Seal) -> Signable:
 
 
 def signed(message: Signable, seal: Seal, secret_key: bytes) -> Signable:
-    signature = crypto_sign(_covered(message, seal), secret_key)[:_SIGNATURE_SIZE]
+    signature = signature_of(_covered(message, seal), secret_key)
     return with_seal(message, seal._replace(signature=signature))
 
 
 def is_authentic(message: Signable, seal: Seal) -> bool:
-    return _verifies(seal.signature + _covered(message, seal), seal.public_key)
+    return verifies(seal.signature + _covered(message, seal), seal.public_key)
+
+
+def signature_of(data: bytes, secret_key: bytes) -> bytes:
+    return crypto_sign(data, secret_key)[:SIGNATURE_SIZE]
 
 
 @lru_cache(maxsize=256)  # the copies of a request differ in nothing that is signed
-def _verifies(signed_bytes: bytes, public_key: bytes) -> bool:
+def verifies(signed_bytes: bytes, public_key: bytes) -> bool:
     try:
         crypto_sign_open(signed_bytes, public_key)
     except BadSignatureError:

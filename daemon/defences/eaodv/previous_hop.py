@@ -1,0 +1,38 @@
+"""A neighbour's signature over a routing message as it sent it, hop count and TTL included."""
+
+from typing import Any, cast
+
+from emu_daemon.defences.eaodv.signatures import SIGNATURE_SIZE, signature_of, verifies
+from emu_daemon.wire import codec
+from emu_daemon.wire.extensions import extension
+from emu_daemon.wire.messages import Message
+
+EXTENSION = 35
+_CONTEXT = b"\x00hop"  # no message starts so, so this cannot pass for an end-to-end signature
+
+
+def split(message: Message) -> tuple[Message, bytes | None]:
+    """The message without a hop's signature, and that signature."""
+    signature = extension(message, EXTENSION)
+    if signature is not None:
+        others = tuple(found for found in message.extensions if found.type != EXTENSION)
+        message = cast(Any, message)._replace(extensions=others)  # each kind is a named tuple
+    return message, signature
+
+
+def signed(secret_key: bytes, payload: bytes, ttl: int) -> bytes:
+    try:
+        message, _ = split(codec.decode(payload))
+    except codec.MalformedError:
+        return payload  # an attack's, which no receiver reads as far as a signature
+    signature = signature_of(_covered(message, ttl), secret_key)
+    return codec.encode(message) + bytes((EXTENSION, SIGNATURE_SIZE)) + signature
+
+
+def is_authentic(message: Message, ttl: int, signature: bytes, public_key: bytes) -> bool:
+    whole = signature + _covered(message, ttl)
+    return len(signature) == SIGNATURE_SIZE and verifies(whole, public_key)
+
+
+def _covered(message: Message, ttl: int) -> bytes:
+    return _CONTEXT + bytes((ttl,)) + codec.encode(message)
