@@ -1,11 +1,12 @@
 """What an engine hands to a daemon: a clock, a network stack, a journal and randomness."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from random import Random
 from typing import Any, Protocol
 
+from emu_daemon.keys import Keys
 from emu_daemon.wire.addresses import Address
 
 
@@ -49,6 +50,15 @@ class Stack(Protocol):
     def divert_transit(self, divert: bool) -> None:
         """Hand other nodes' data to the router even where a route exists."""
 
+    def divert_own(self, divert: bool) -> None:
+        """The same for the data of this node's programs."""
+
+    def show_arrivals(self, show: bool) -> None:
+        """Give the daemon each data frame that arrives, whole."""
+
+    def queued(self) -> int:
+        """The frames that wait for the radio."""
+
 
 class Journal(Protocol):
     """Where a node says what it did. It cannot be read from."""
@@ -60,10 +70,12 @@ class Journal(Protocol):
     def dropped(self, packet: bytes, cause: str) -> None: ...
 
 
-@dataclass(frozen=True, slots=True)
-class Keys:
-    secret: bytes
-    public: Mapping[Address, bytes]  # of every member of the network
+class Tunnel(Protocol):
+    """Off the air, between the nodes that run one attack."""
+
+    def ends(self, attack: str) -> Sequence[Address]: ...
+
+    def send(self, sender: Address, receiver: Address, attack: str, data: bytes) -> None: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,3 +86,4 @@ class Host:
     journal: Journal
     random: Random
     keys: Keys | None = None
+    tunnel: Tunnel | None = None

@@ -1,16 +1,19 @@
 """One node's daemon: a router with its defences and attacks, from power-on to power-off."""
 
 import math
+import pickle
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from emu_daemon.attacks.base import Attack
+from emu_daemon.attacks.base import Attack, Enlistment
 from emu_daemon.host import Clock, Drop, Host, Timer
-from emu_daemon.plans import PROTOCOLS, AttackPlan, Routing, is_insider
+from emu_daemon.plans import PROTOCOLS, AttackPlan, DefencePlan, Routing, is_insider
+from emu_daemon.routing import slips
 from emu_daemon.routing.overheard import overheard
-from emu_daemon.routing.plugin import Verdict
+from emu_daemon.routing.plugin import Plugin, Verdict, overrides
 from emu_daemon.routing.router import Router
+from emu_daemon.wire import ethernet, ipv4
 from emu_daemon.wire.addresses import Address
 
 
@@ -31,11 +34,12 @@ class _Uptime:
 
 
 class Daemon:
-    """An engine calls its five inputs. While the power is off they go nowhere."""
+    """An engine calls its inputs. While the power is off they go nowhere."""
 
     def __init__(self, host: Host, routing: Routing, attacks: tuple[AttackPlan, ...] = ()) -> None:
         self.host = host
         self.router: Router | None = None
+        self.own_plugins: list[tuple[str, Plugin[Any]]] = []  # those from a user's files, by name
         self._routing = routing
         self._plans = attacks
         self._uptime = _Uptime(host.clock)
@@ -47,6 +51,7 @@ class Daemon:
         if self.router is not None:
             return
         self._uptime = clock = _Uptime(self.host.clock)
+        self.own_plugins.clear()
         protocol = PROTOCOLS[self._routing.protocol]
         self.router = protocol(replace(self.host, clock=clock), self._routing.parameters)
         if self._booted_before:
@@ -55,14 +60,26 @@ class Daemon:
                 self.router.sequence = self._last_sequence
         self._booted_before = True
         defences = self._routing.defences if is_insider(self._plans) else ()
-        for defence in sorted(defences, key=lambda plan: plan.kind.layer):
-            self.router.plug_in(defence.kind(self.router, defence.options, defence.type))
+        for chosen in sorted(defences, key=lambda plan: plan.kind.layer):
+            defence = chosen.kind(self.router, chosen.options, chosen.type)
+            self._adopt(defence, chosen)
+            if overrides(chosen.kind, "authenticate_hop"):
+                self.router.outbox.stamps.insert(0, defence.authenticate_hop)
+            self.router.plug_in(defence)
         for plan in self._plans:
             attack = plan.kind(self.router, plan.options)
+            self._adopt(attack, plan)
+            attack.enlisted = Enlistment(plan.type, is_insider(self._plans))
             if clock.now() < plan.start:
                 clock.call_at(plan.start, self._start_attack, attack, plan)
             elif clock.now() < plan.stop:
                 self._start_attack(attack, plan)
+
+    def _adopt(self, plugin: Plugin[Any], plan: AttackPlan | DefencePlan) -> None:
+        if plan.file is not None:
+            self.own_plugins.append((plan.type, plugin))
+            plugin.clock = slips.WatchedClock(plugin.clock, str(plan.file.path))
+            slips.watch(plugin)
 
     def power_off(self, cause: Drop = Drop.NODE_DOWN) -> None:
         if self.router is not None:
@@ -84,6 +101,17 @@ class Daemon:
                 if plugin.on_overheard(heard) is Verdict.HANDLED:
                     return
 
+    def hear_accomplice(self, sender: Address, attack: str, data: bytes) -> None:
+        for plugin in self.router.plugins if self.router else ():
+            if isinstance(plugin, Attack) and plugin.enlisted.type == attack:
+                plugin.on_accomplice(sender, pickle.loads(data))
+
+    def data_arrived(self, frame: bytes) -> None:
+        if self.router is not None:
+            (packet, trailer), sender = ethernet.split(frame), ethernet.sender_of(frame)
+            for plugin in self.router.plugins:
+                plugin.on_arrival(packet, sender, trailer)
+
     def data_seen(
         self, source: Address, destination: Address, previous_hop: Address | None
     ) -> None:
@@ -102,7 +130,7 @@ class Daemon:
         if self.router is None:
             self.host.journal.dropped(packet, Drop.NODE_DOWN)
         else:
-            self.router.forwarding.send_failed(neighbour, packet)
+            self.router.forwarding.send_failed(neighbour, ipv4.trimmed(packet))
 
     def _record_hop(self, source: Address, destination: Address, previous: Address) -> None:
         """Once in each whole second, which is enough to draw the paths that data takes."""

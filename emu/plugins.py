@@ -1,37 +1,37 @@
-"""What a defence or an attack in a user's own file may import. docs/plugins.md describes it."""
+"""What a defence or an attack may import. docs/plugins.md describes it."""
 
 from emu_daemon.attacks.base import Attack
 from emu_daemon.defences.base import Defence
-from emu_daemon.options import Count, NodeAddress, Period, PerSecond, Seconds, Share
-from emu_daemon.routing.limits import Recent
+from emu_daemon.keys import Keys
+from emu_daemon.options import (
+    Amount,
+    Count,
+    Hops,
+    NodeAddress,
+    Period,
+    PerSecond,
+    Quantity,
+    Seconds,
+    SequenceNumber,
+    Share,
+)
+from emu_daemon.routing.limits import Recent, RecentSet
 from emu_daemon.routing.overheard import Overheard
-from emu_daemon.routing.plugin import Envelope, Named, Verdict
-from emu_daemon.routing.sequence import advanced, difference
-from emu_daemon.wire.addresses import BROADCAST, dotted
+from emu_daemon.routing.plugin import Envelope, Named, Tables, Verdict
+from emu_daemon.routing.sequence import advanced, difference, newest
+from emu_daemon.routing.table import Path
+from emu_daemon.wire.addresses import BROADCAST, NETWORK, Address, dotted, packed
+from emu_daemon.wire.codec import MalformedError, decode, encode
+from emu_daemon.wire.ethernet import LARGEST_CONTROL as LARGEST_MESSAGE
 from emu_daemon.wire.extensions import extension, with_extension
-from emu_daemon.wire.messages import Rerr, Rrep, Rreq
+from emu_daemon.wire.ipv4 import endpoints, fingerprint
+from emu_daemon.wire.messages import Custom, Extension, Message, Rerr, Rrep, Rreq, Unreachable
 
 __all__ = [
-    "BROADCAST",
-    "Attack",
-    "Count",
-    "Defence",
-    "Envelope",
-    "Named",
-    "NodeAddress",
-    "Overheard",
-    "PerSecond",
-    "Period",
-    "Recent",
-    "Rerr",
-    "Rrep",
-    "Rreq",
-    "Seconds",
-    "Share",
-    "Verdict",
-    "advanced",
-    "difference",
-    "dotted",
-    "extension",
-    "with_extension",
-]
+    "BROADCAST", "LARGEST_MESSAGE", "NETWORK", "Address", "Amount", "Attack", "Count", "Custom",
+    "Defence", "Envelope", "Extension", "Hops", "Keys", "MalformedError", "Message", "Named",
+    "NodeAddress", "Overheard", "Path", "PerSecond", "Period", "Quantity", "Recent", "RecentSet",
+    "Rerr", "Rrep", "Rreq", "Seconds", "SequenceNumber", "Share", "Tables", "Unreachable",
+    "Verdict", "advanced", "decode", "difference", "dotted", "encode", "endpoints", "extension",
+    "fingerprint", "newest", "packed", "with_extension",
+]  # fmt: skip

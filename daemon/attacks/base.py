@@ -1,17 +1,22 @@
 """What attacks share. An attacker is an ordinary router with an attack plugged in for a time."""
 
-from collections.abc import Callable
+import pickle
+import struct
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 from emu_daemon.defences.base import Defence
 from emu_daemon.host import Drop
 from emu_daemon.routing.plugin import OptionsT, Plugin, Verdict
 from emu_daemon.routing.router import Router
-from emu_daemon.wire import codec
-from emu_daemon.wire.addresses import BROADCAST, Address
+from emu_daemon.wire import codec, ethernet
+from emu_daemon.wire.addresses import BROADCAST, Address, alias_of
+
+_LARGEST_NOTE = 65_536
 
 
 def load_scapy_layer() -> ModuleType:
@@ -19,13 +24,55 @@ def load_scapy_layer() -> ModuleType:
     return import_module("emu_daemon.attacks.scapy_aodv")
 
 
+class Enlistment(NamedTuple):
+    type: str
+    insider: bool
+
+
 class Attack(Plugin[OptionsT]):
+    _OTHER_HOOKS = ("stop",)
+
+    # The options that `emu challenge` tries.
+    variations: ClassVar[Sequence[Mapping[str, object]]] = ({},)
+    least_nodes: ClassVar[int] = 1
+    enlisted = Enlistment("", insider=True)
+
     def __init__(self, router: Router, options: OptionsT) -> None:
         super().__init__(router, options)
         self.scapy = load_scapy_layer()
 
     def stop(self) -> None:
         """The node is honest again."""
+
+    def on_accomplice(self, sender: Address, note: Any) -> None:
+        """What an accomplice told this node."""
+
+    @cached_property
+    def insider(self) -> bool:
+        return self.enlisted.insider
+
+    @cached_property
+    def accomplices(self) -> Sequence[Address]:
+        """The other nodes that run this type of attack."""
+        tunnel = self.router.host.tunnel
+        return [
+            end
+            for end in (tunnel.ends(self.enlisted.type) if tunnel else ())
+            if end != self.address
+        ]
+
+    def tell(self, accomplice: Address, note: Any) -> None:
+        """At once and off the air. `note` is anything that pickles."""
+        tunnel, data = self.router.host.tunnel, pickle.dumps(note)
+        if tunnel is None or accomplice not in tunnel.ends(self.enlisted.type):
+            raise ValueError(f"{accomplice!r:.40} does not run this attack; see self.accomplices")
+        if len(data) > _LARGEST_NOTE:
+            raise ValueError(f"the note takes {len(data)} bytes; keep it under {_LARGEST_NOTE}")
+        tunnel.send(self.address, accomplice, self.enlisted.type, data)
+
+    def alias(self, number: int) -> Address:
+        """A made-up address. What is sent to it is acknowledged, and reaches `on_overheard`."""
+        return alias_of(self.address, number)
 
     @property
     def defences(self) -> list[Defence[Any]]:
@@ -40,27 +87,52 @@ class Attack(Plugin[OptionsT]):
         trailer: bytes = b"",
         source: Address | None = None,
     ) -> None:
-        """Send bytes, or a message built from `self.scapy`. An insider signs it as best it can."""
-        payload = bytes(crafted)
+        """Send a message, bytes, or what `self.scapy` built. An insider signs it as best it can."""
+        payload = _as_bytes(crafted)
+        if len(payload) + len(trailer) > ethernet.LARGEST_CONTROL:
+            raise ValueError(ethernet.too_long(len(payload) + len(trailer)))
+        if (
+            len(payload := Attack.sealed(self, payload, ttl)) + len(trailer)
+            > ethernet.LARGEST_CONTROL
+        ):
+            self.router.host.journal.count("control_rejected", "too_long")
+        else:
+            self.router.outbox.send_bytes(payload, neighbour, ttl, trailer, source)
+
+    def sealed(self, crafted: Any, ttl: int) -> bytes:
+        """What `send` would make of it."""
+        payload = _as_bytes(crafted)
         if defences := self.defences:
             with suppress(codec.MalformedError):
                 message = codec.decode(payload)
                 for defence in reversed(defences):
                     message = defence.seal(message, ttl)
-                payload = codec.encode(message)
-        self.router.outbox.send_bytes(payload, neighbour, ttl, trailer, source)
+                return codec.encode(message)
+        return payload
+
+    def relay(
+        self,
+        message: Any,
+        neighbour: Address = BROADCAST,
+        ttl: int = 1,
+        trailer: bytes = b"",
+        source: Address | None = None,
+    ) -> None:
+        """Send another node's message as it is, with its author's signature untouched."""
+        self.router.outbox.send_bytes(_as_bytes(message), neighbour, ttl, trailer, source)
 
     def drop(self, packet: bytes) -> Verdict:
         """Put a packet's loss on record. `on_transit` returns the result."""
         self.router.host.journal.dropped(packet, Drop.ATTACKER)
         return Verdict.HANDLED
 
-    def repeat(self, rate: float, action: Callable[[], None]) -> None:
-        """From now until the attack stops, so many times a second."""
 
-        def act(began: float, number: int) -> None:
-            if self in self.router.plugins:
-                action()
-                self.clock.call_at(began + (number + 1) / rate, act, began, number + 1)
-
-        self.clock.call_at(self.clock.now(), act, self.clock.now(), 0)
+def _as_bytes(crafted: Any) -> bytes:
+    if isinstance(crafted, bytes | bytearray):
+        return bytes(crafted)
+    if not hasattr(crafted, "__bytes__"):
+        return codec.encode(crafted)
+    try:
+        return bytes(crafted)
+    except (struct.error, ValueError, TypeError, OSError) as error:
+        raise ValueError(f"scapy cannot build this message: {error}") from None

@@ -2,19 +2,31 @@
 
 from dataclasses import dataclass
 
-from emu_daemon.attacks.base import Attack
-from emu_daemon.defences.craomdv import FROM_INTERMEDIATE
-from emu_daemon.defences.initiator import INITIATOR_EXTENSION
-from emu_daemon.defences.maodv import Maodv, MaodvOptions
-from emu_daemon.options import Count, NodeAddress, Period, SequenceNumber
-from emu_daemon.routing.limits import RecentSet
-from emu_daemon.routing.plugin import Envelope, Verdict
-from emu_daemon.routing.sequence import advanced, newest
-from emu_daemon.wire import ethernet, ipv4
-from emu_daemon.wire.addresses import Address, dotted, packed
-from emu_daemon.wire.messages import Rreq, milliseconds
+from emu.plugins import (
+    Address,
+    Attack,
+    Count,
+    Envelope,
+    NodeAddress,
+    Period,
+    RecentSet,
+    Rreq,
+    SequenceNumber,
+    Verdict,
+    advanced,
+    dotted,
+    endpoints,
+    newest,
+    packed,
+)
+from emu_daemon.attacks.sink import AckForger
+from emu_daemon.attacks.slander import alarm_against
 
 HIGHEST_SEQUENCE = 0xFFFFFFFF
+# From the defences' papers.
+_INITIATOR_EXTENSION = 33
+_MARK = b"XR\x02\x00"
+_USUAL_BETA = 100
 _ALARM_INTERVAL = 10.0  # for each victim
 
 
@@ -30,16 +42,23 @@ class BlackholeOptions:
     mark: bool = False  # sets CRAOMDV's mark
     stealthy: bool = False  # raises the number by MAODV's beta, which no threshold is below
     false_alarms: bool = False  # sends MAODV's ALARM against each destination
+    forge_acks: bool = False  # acknowledges the data, as BRRP's destination would
 
 
 class Blackhole(Attack[BlackholeOptions]):
     """Answers every request with the freshest route, then drops the data."""
 
     Options = BlackholeOptions
+    variations = (
+        {},
+        {"mark": True, "stealthy": True},
+        {"mark": True, "spoof": True, "forge_acks": True},
+    )
 
     def start(self) -> None:
         self._framed = RecentSet(self.clock, _ALARM_INTERVAL)
         self._accomplice_is_near = True
+        self._forger = AckForger(self)
         self.router.divert_transit(self, True)
 
     def stop(self) -> None:
@@ -58,36 +77,39 @@ class Blackhole(Attack[BlackholeOptions]):
             return None
         options, scapy = self.options, self.scapy
         if options.false_alarms and request.destination not in self._framed:
-            self._frame(request.destination)
-        initiator = scapy.Extension(type=INITIATOR_EXTENSION, data=packed(request.destination))
+            self._framed.add(request.destination)
+            self.send(alarm_against(self, request.destination))
+        initiator = scapy.Extension(type=_INITIATOR_EXTENSION, data=packed(request.destination))
         reply = scapy.AODV() / scapy.RREP(
             hop_count=options.hop_count,
             destination=dotted(request.destination),
             destination_sequence=self._forged_sequence(request),
             originator=dotted(request.originator),
-            lifetime=milliseconds(options.lifetime),
+            lifetime=min(round(1000 * options.lifetime), HIGHEST_SEQUENCE),
             extensions=[initiator] * options.spoof,
         )
-        self.send(
-            reply, sender, self.router.parameters.net_diameter, FROM_INTERMEDIATE * options.mark
-        )
+        self.send(reply, sender, self.router.parameters.net_diameter, _MARK * options.mark)
         return Verdict.HANDLED
 
     def on_data(
         self, source: Address, destination: Address, previous_hop: Address | None
     ) -> Verdict | None:
         """The node's own defences would report the loss."""
-        return None if self.address in (source, destination) else Verdict.HANDLED
+        if self.address in (source, destination):
+            return None
+        if self.options.forge_acks and previous_hop is not None:
+            self._forger.acknowledge(source, destination, previous_hop)
+        return Verdict.HANDLED
 
     def on_transit(self, packet: bytes) -> Verdict:
         accomplice = self.options.accomplice
         if accomplice in (None, self.address) or not self._accomplice_is_near:
             return self.drop(packet)
-        self.router.host.stack.send_frame(ethernet.frame(self.address, accomplice or 0, packet))
+        self.router.send_packet(packet, accomplice)
         return Verdict.HANDLED
 
     def on_send_failed(self, neighbour: Address, packet: bytes) -> Verdict | None:
-        if neighbour != self.options.accomplice or ipv4.endpoints(packet)[0] == self.address:
+        if neighbour != self.options.accomplice or endpoints(packet)[0] == self.address:
             return None
         self._accomplice_is_near = False
         return self.drop(packet)
@@ -98,21 +120,8 @@ class Blackhole(Attack[BlackholeOptions]):
         first = self.router.parameters.initial_sequence
         asked = None if request.unknown_sequence else request.destination_sequence
         if self.options.stealthy:
-            betas = [
-                defence.options.beta for defence in self.defences if isinstance(defence, Maodv)
-            ]
-            return advanced(
-                first if asked is None else asked, int(min(betas, default=MaodvOptions.beta))
-            )
+            betas = [defence.options.beta for defence in self.defences if defence.name == "maodv"]
+            return advanced(first if asked is None else asked, int(min(betas, default=_USUAL_BETA)))
         known = self.router.table.sequence_of(request.destination)
         freshest = newest(asked, known) if asked is not None else first if known is None else known
         return advanced(freshest, self.options.offset)
-
-    def _frame(self, victim: Address) -> None:
-        self._framed.add(victim)
-        alarm = self.scapy.ALARM(
-            broadcast_id=self.random.getrandbits(32),
-            accused=dotted(victim),
-            originator=dotted(self.address),
-        )
-        self.send(self.scapy.AODV() / alarm)

@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass
 
-from emu_daemon.attacks.base import Attack
-from emu_daemon.options import PerSecond, SequenceNumber
-from emu_daemon.routing.limits import Recent, RecentSet
-from emu_daemon.routing.plugin import Envelope
-from emu_daemon.routing.sequence import advanced
-from emu_daemon.wire.addresses import dotted
-from emu_daemon.wire.messages import Rrep, Rreq
+from emu.plugins import (
+    Attack,
+    Envelope,
+    PerSecond,
+    Recent,
+    RecentSet,
+    Rrep,
+    Rreq,
+    SequenceNumber,
+    advanced,
+    dotted,
+)
 
 _MEMORY = 60.0
 _MOST_DESTINATIONS = 32

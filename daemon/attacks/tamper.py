@@ -2,12 +2,17 @@
 
 from dataclasses import dataclass
 
-from emu_daemon.attacks.base import Attack
-from emu_daemon.options import Count, SequenceNumber
-from emu_daemon.routing.plugin import Envelope, Verdict
-from emu_daemon.routing.sequence import advanced
-from emu_daemon.wire import codec
-from emu_daemon.wire.messages import Rrep, Rreq
+from emu.plugins import (
+    Attack,
+    Count,
+    Envelope,
+    Rrep,
+    Rreq,
+    SequenceNumber,
+    Verdict,
+    advanced,
+    encode,
+)
 
 
 @dataclass(frozen=True)
@@ -25,12 +30,10 @@ class Tamper(Attack[TamperOptions]):
         message = outgoing.message
         if not isinstance(message, Rreq | Rrep) or message.hop_count == 0:
             return None
-        packet = self.scapy.AODV(codec.encode(message))
+        packet = self.scapy.AODV(encode(message))
         body = packet.payload
         number = "originator_sequence" if isinstance(message, Rreq) else "destination_sequence"
         body.setfieldval(number, advanced(body.getfieldval(number), self.options.offset))
         body.hop_count = min(body.hop_count, self.options.hop_count)
-        self.router.outbox.send_bytes(
-            bytes(packet), outgoing.neighbour, outgoing.ttl, outgoing.trailer
-        )
+        self.relay(packet, outgoing.neighbour, outgoing.ttl, outgoing.trailer)
         return Verdict.HANDLED

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, NamedTuple
 from emu_daemon.routing.limits import Recent
 from emu_daemon.routing.plugin import Envelope, Named, OptionsT, Plugin, Tables, Verdict
 from emu_daemon.routing.router import Router
-from emu_daemon.wire.addresses import Address
+from emu_daemon.wire.addresses import BROADCAST, Address
 from emu_daemon.wire.messages import Message
 
 
@@ -32,6 +32,8 @@ class Ratio(NamedTuple):
 
 
 class Defence(Plugin[OptionsT]):
+    _OTHER_HOOKS = "seal", "authenticate_hop", "denounce"
+
     protocols: ClassVar[tuple[str, ...]] = ("aodv", "aomdv")
     vets_senders = True
     needs_keys: ClassVar[bool] = False
@@ -52,22 +54,31 @@ class Defence(Plugin[OptionsT]):
         """Add what every insider's messages carry, an attacker's included."""
         return message
 
+    def authenticate_hop(self, payload: bytes, neighbour: Address, ttl: int) -> bytes:
+        """The last step for all that goes out under this node's name, however it was sent."""
+        return payload
+
+    def denounce(self, node: Address) -> None:
+        """Tell others that a node is guilty, as this defence does. A slanderer calls it too."""
+
     def on_send(self, outgoing: Envelope) -> Verdict | None:
         outgoing.message = self.seal(outgoing.message, outgoing.ttl)
         return None
 
     def reject(self, reason: str) -> Verdict:
         """Count a message as rejected. A hook returns the result to drop it."""
-        self.router.host.journal.count("control_rejected", reason)
+        self.router.host.journal.count("control_rejected", str(reason))
         return Verdict.HANDLED
 
     def accuse(self, node: Address, reason: str) -> bool:
         """Put a node in `accused`, and on record. False if it is there already."""
+        if not isinstance(node, int) or not 0 <= node <= BROADCAST:
+            raise ValueError(f"{node!r:.40} is no node; give its address, which is an integer")
         if node in self.accused or node == self.address:
             return False
         self.accused.put(node, (self.clock.now(), reason))
         self.router.host.journal.record(
-            "accusation", accused=node, defence=self.name, reason=reason
+            "accusation", accused=node, defence=self.name, reason=str(reason)
         )
         return True
 

@@ -138,10 +138,7 @@ class Maodv(Defence[MaodvOptions]):
             if found in forged:
                 self.reject("above_threshold")
                 if self._isolate(record.initiator, "above_threshold"):
-                    self._alarm_id = advanced(self._alarm_id)
-                    self.router.outbox.send(
-                        Alarm(0, self._alarm_id, record.initiator, self.address)
-                    )
+                    self.denounce(record.initiator)
         ranked = sorted(
             zip(differences, records, strict=True), key=lambda r: (-r[0], r[1].reply.hop_count)
         )
@@ -150,6 +147,10 @@ class Maodv(Defence[MaodvOptions]):
                 self._believe(record)
         if (sequence := self.router.table.sequence_of(destination)) is not None:
             self._last_good.put(destination, sequence)
+
+    def denounce(self, node: Address) -> None:
+        self._alarm_id = advanced(self._alarm_id)
+        self.router.outbox.send(Alarm(0, self._alarm_id, node, self.address))
 
     def _stored_number(self, destination: Address) -> int:
         known = self.router.table.sequence_of(destination)

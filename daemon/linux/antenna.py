@@ -27,7 +27,9 @@ _PORT = HALF, 36
 _IPV4 = 0x0800
 
 
-def _filter_program(own: Address, muted: Collection[tuple[Address, Address]]) -> list[Instruction]:
+def _filter_program(
+    own: Address, muted: Collection[tuple[Address, Address]], arrivals: bool
+) -> list[Instruction]:
     """Messages for us, and unicast data that arrives or starts here but for the muted flows."""
     whole, snapshot = [(RETURN, 0, 0, _WHOLE)], [(RETURN, 0, 0, _SNAPSHOT)]
     message = [
@@ -39,6 +41,7 @@ def _filter_program(own: Address, muted: Collection[tuple[Address, Address]]) ->
     program = [
         *when(_ETHER_TYPE, _IPV4, [], otherwise=[REJECT]),
         *when(_PROTOCOL, ipv4.UDP, when(_PORT, AODV_PORT, message)),
+        *(when(_PACKET_TYPE, socket.PACKET_HOST, whole) if arrivals else []),
         *when(_PACKET_TYPE, socket.PACKET_HOST, when(_TTL, 1, snapshot), otherwise=[
             *when(_PACKET_TYPE, socket.PACKET_OUTGOING, [], otherwise=[REJECT]),
             *when(_SOURCE, own, [], otherwise=[REJECT]),
@@ -52,6 +55,7 @@ def _filter_program(own: Address, muted: Collection[tuple[Address, Address]]) ->
 class Antenna:
     on_message: Callable[[bytes, Address, int, bytes], None]
     on_data: Callable[[bytes, Address | None], None]  # a packet's first bytes, and its previous hop
+    on_arrival: Callable[[bytes], None]
 
     def __init__(self, address: Address, clock: Clock) -> None:
         self._address = address
@@ -60,6 +64,7 @@ class Antenna:
         self._seen: Counter[tuple[Address, Address]] = Counter()
         self._muted: set[tuple[Address, Address]] = set()
         self._window_ends = 0.0
+        self._shows_arrivals = False
         self.socket = socket.socket(socket.AF_PACKET, socket.SOCK_RAW | socket.SOCK_NONBLOCK, 0)
         self._attach_filter()
         sockets.enlarge_buffers(self.socket, 2**21)
@@ -68,6 +73,10 @@ class Antenna:
         self._owner = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         attach_filter(self._owner, [REJECT])
         self._owner.bind(("", AODV_PORT))
+
+    def show_arrivals(self, show: bool) -> None:
+        self._shows_arrivals = show
+        self._attach_filter()
 
     def send(self, frame: bytes) -> None:
         with suppress(OSError):  # someone in the node took the interface down
@@ -84,6 +93,8 @@ class Antenna:
             elif packet := ethernet.packet_in(frame):
                 self._count(ipv4.endpoints(packet))
                 arrives = frame.startswith(self._mac)
+                if arrives and self._shows_arrivals:
+                    self.on_arrival(frame)
                 self.on_data(packet, ethernet.sender_of(frame) if arrives else None)
 
     def _count(self, flow: tuple[Address, Address]) -> None:
@@ -102,4 +113,6 @@ class Antenna:
         self._attach_filter()
 
     def _attach_filter(self) -> None:
-        attach_filter(self.socket, _filter_program(self._address, self._muted))
+        attach_filter(
+            self.socket, _filter_program(self._address, self._muted, self._shows_arrivals)
+        )

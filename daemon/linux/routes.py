@@ -65,8 +65,14 @@ class KernelRoutes:
             self._request(_NEW_NEIGHBOUR, netlink.CREATE | netlink.REPLACE, body)
 
     def divert_transit(self, divert: bool) -> None:
+        self._divert(RADIO, divert)
+
+    def divert_own(self, divert: bool) -> None:
+        self._divert("lo", divert)  # to a rule, what starts here comes from there
+
+    def _divert(self, interface: str, divert: bool) -> None:
         body = _RULE.pack(socket.AF_INET, 0, 0, 0, _DIVERT_TABLE, 0, 0, _TO_TABLE, 0)
-        body += netlink.attribute(_FRA_IIFNAME, RADIO.encode() + b"\0")
+        body += netlink.attribute(_FRA_IIFNAME, interface.encode() + b"\0")
         self._request(_NEW_RULE if divert else _DELETE_RULE, netlink.CREATE * divert, body)
 
     def _route(self, destination: Address, scope: int, flags: int) -> bytes:

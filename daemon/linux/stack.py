@@ -18,7 +18,9 @@ from emu_daemon.wire.addresses import Address, dotted, is_unicast
 class LinuxStack:
     _daemon: Daemon
 
-    def __init__(self, address: Address, clock: Clock, journal: Journal) -> None:
+    def __init__(
+        self, address: Address, clock: Clock, journal: Journal, queued: Callable[[], int]
+    ) -> None:
         require_lab_namespace()
         self._address = address
         self._journal = journal
@@ -31,11 +33,15 @@ class LinuxStack:
         self.set_route = self._routes.set
         self.delete_route = self._routes.delete
         self.divert_transit = self._routes.divert_transit
+        self.divert_own = self._routes.divert_own
+        self.show_arrivals = self._antenna.show_arrivals
+        self.queued = queued
 
     def attach(self, daemon: Daemon, watch: Callable[[int, Callable[[], None]], None]) -> None:
         """`watch` has a function called whenever a descriptor can be read."""
         self._daemon = daemon
         self._antenna.on_message, self._antenna.on_data = daemon.receive, self._on_data
+        self._antenna.on_arrival = daemon.data_arrived
         watch(self._antenna.socket.fileno(), self._antenna.read)
         watch(self._tun, self._read_tun)
 

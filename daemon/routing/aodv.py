@@ -1,11 +1,12 @@
 """AODV's requests and replies (RFC 3561, sections 6.5 to 6.7)."""
 
-from typing import ClassVar
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
 from emu_daemon.host import Host
-from emu_daemon.routing.limits import RecentSet
+from emu_daemon.routing.limits import Recent, RecentSet
 from emu_daemon.routing.parameters import NS2, Parameters
-from emu_daemon.routing.plugin import Verdict
+from emu_daemon.routing.plugin import Plugin, Verdict
 from emu_daemon.routing.router import Router
 from emu_daemon.routing.sequence import advanced, is_newer, newest
 from emu_daemon.routing.table import Route
@@ -25,6 +26,7 @@ class Aodv(Router):
         super().__init__(host, parameters)
         # The originator and destination of each forwarded request that no reply has followed.
         self._unanswered = RecentSet(host.clock, parameters.path_discovery_time)
+        self._held: Recent[int] = Recent(host.clock, parameters.path_discovery_time)  # their TTLs
 
     def process_request(self, request: Rreq, sender: Address, ttl: int) -> None:
         """Section 6.5, processing and forwarding route requests."""
@@ -40,8 +42,25 @@ class Aodv(Router):
             self.sequence = newest(self.sequence, request.destination_sequence)
         if self.rebooting:
             return
-        if any(plugin.on_request(request, sender) is Verdict.HANDLED for plugin in self.plugins):
-            return
+        self._act_on_request(request, sender, ttl, reverse, self.plugins)
+
+    def resume_request(self, request: Rreq, sender: Address, holder: Plugin[Any]) -> None:
+        ttl = self._held.get((request.originator, request.rreq_id)) or 1
+        reverse = self.table.active(request.originator)
+        self._act_on_request(request, sender, ttl, reverse, self.plugins.inward_from(holder))
+
+    def _act_on_request(
+        self,
+        request: Rreq,
+        sender: Address,
+        ttl: int,
+        reverse: Route | None,
+        plugins: Sequence[Plugin[Any]],
+    ) -> None:
+        if plugins:
+            self._held.put((request.originator, request.rreq_id), ttl)
+            if any(plugin.on_request(request, sender) is Verdict.HANDLED for plugin in plugins):
+                return
         if reverse is None:
             return  # older than what we know of its originator: no reply could get back
         if request.destination == self.address:
@@ -82,7 +101,7 @@ class Aodv(Router):
         self._unanswered.add((request.originator, request.destination))
         clock = self.host.clock
         when = clock.now() + self.host.random.uniform(0, self.parameters.rreq_jitter)
-        clock.call_at(when, self.outbox.send, request, BROADCAST, ttl)
+        clock.call_at(when, self.outbox.pass_on, request, BROADCAST, ttl)
 
     def _fresh_enough_route(self, request: Rreq, reverse: Route) -> Route | None:
         """Section 6.6, case (ii). A route that leads back the way the request came is no answer."""
@@ -149,7 +168,7 @@ class Aodv(Router):
             self.blacklist.expect_ack(next_hop)
         # ns-3 does not forward a reply that arrives with a TTL of 1.
         reply = reply._replace(ack_required=parameters.rrep_ack)
-        self.outbox.send(reply, next_hop, parameters.net_diameter)
+        self.outbox.pass_on(reply, next_hop, parameters.net_diameter)
 
 
 def _satisfies(sequence: int, request: Rreq) -> bool:

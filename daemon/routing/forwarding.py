@@ -23,6 +23,7 @@ class Forwarding:
         self._parameters = router.parameters
         self._address = router.address
         self._stack = router.host.stack
+        self._send = router.data_path.send
         self._now = router.host.clock.now
         self._drop = router.host.journal.dropped
 
@@ -78,14 +79,16 @@ class Forwarding:
                 router.wait_after_reboot()
                 self._refuse(packet, destination, Drop.NO_ROUTE)
                 return
-        self._dispatch(packet, Drop.NO_ROUTE)
+        elif any(plugin.on_originate(packet) is Verdict.HANDLED for plugin in router.plugins):
+            return
+        self.dispatch(packet, Drop.NO_ROUTE)
 
-    def _dispatch(self, packet: bytes, cause: Drop) -> None:
+    def dispatch(self, packet: bytes, cause: Drop) -> None:
         """Send the packet, hold it for a discovery or a repair, or drop it for `cause`."""
         source, destination = ipv4.endpoints(packet)
         route, discoveries = self._table.get(destination), self._router.discoveries
         if route is not None and route.valid:
-            self._stack.send_packet(packet)
+            self._send(packet, route)
         elif source == self._address:
             if destination not in discoveries and discoveries.full:
                 self._drop(packet, Drop.BUFFER_FULL)
@@ -114,7 +117,7 @@ class Forwarding:
         if discovery.broken_hops is not None and route.hops > discovery.broken_hops:
             self._router.errors.tell_precursors([route], no_delete=True)
         for packet in self.buffer.take(route.destination):
-            self._stack.send_packet(packet)
+            self._send(packet, route)
 
     def give_up(self, discovery: Discovery) -> None:
         route, repair = self._table.get(discovery.destination), discovery.broken_hops is not None
@@ -126,7 +129,7 @@ class Forwarding:
                 if error := ipv4.host_unreachable(packet, self._address):
                     self._stack.send_packet(error)
             elif ipv4.endpoints(packet)[0] == self._address:
-                self._dispatch(packet, Drop.LINK_BREAK)
+                self.dispatch(packet, Drop.LINK_BREAK)
             else:
                 self._drop(packet, Drop.LINK_BREAK)
 
@@ -170,7 +173,7 @@ class Forwarding:
         else:  # a route that just broke gets its error from the caller
             worth_trying = route not in broken or self._may_repair(route, source)
         if worth_trying:
-            self._dispatch(packet, Drop.LINK_BREAK)
+            self.dispatch(packet, Drop.LINK_BREAK)
         else:
             self._drop(packet, Drop.LINK_BREAK)
 

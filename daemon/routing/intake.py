@@ -6,7 +6,7 @@ from emu_daemon.routing.plugin import Envelope, Plugin, Verdict
 from emu_daemon.routing.validation import objection_to
 from emu_daemon.wire import codec
 from emu_daemon.wire.addresses import Address, is_unicast
-from emu_daemon.wire.messages import Message, Rerr, Rrep, RrepAck, Rreq
+from emu_daemon.wire.messages import Custom, Message, Rerr, Rrep, RrepAck, Rreq
 
 if TYPE_CHECKING:
     from emu_daemon.routing.router import Router
@@ -75,6 +75,10 @@ class Intake:
                 self._process_error(message, sender)
             case RrepAck():
                 router.blacklist.acknowledged(sender)
+            case Custom():
+                for plugin in router.plugins:
+                    if plugin.on_custom(message, sender) is Verdict.HANDLED:
+                        return
 
     def process_reply(self, reply: Rrep, sender: Address, holder: Plugin[Any] | None) -> None:
         for plugin in self._router.plugins.inward_from(holder):

@@ -14,15 +14,16 @@ class Overheard(NamedTuple):
     packet: bytes  # IP
     message: Message | None  # the routing message in the packet, if there is one
     signal: float | None  # dBm; a link that a file lists has none
+    trailer: bytes = b""
 
 
 def overheard(frame: bytes, signal: float | None) -> Overheard | None:
-    if (packet := ethernet.packet_in(frame)) is None:
+    if ethernet.packet_in(frame) is None:
         return None
-    message = None
+    (packet, trailer), message = ethernet.split(frame), None
     if control := ethernet.control_in(frame):
         with suppress(codec.MalformedError):
             message = codec.decode(control[0])
     return Overheard(
-        ethernet.sender_of(frame), ethernet.receiver_of(frame), packet, message, signal
+        ethernet.sender_of(frame), ethernet.receiver_of(frame), packet, message, signal, trailer
     )

@@ -1,14 +1,17 @@
 """The hooks through which an attack or a defence changes what a router does."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias, TypeVar
 
+from emu_daemon.keys import Keys
 from emu_daemon.routing.overheard import Overheard
-from emu_daemon.routing.table import Route
-from emu_daemon.wire.addresses import Address
-from emu_daemon.wire.messages import Message, Rrep, Rreq
+from emu_daemon.routing.table import Path, Route
+from emu_daemon.wire.addresses import BROADCAST, Address
+from emu_daemon.wire.codec import encode
+from emu_daemon.wire.messages import Custom, Message, Rrep, Rreq
 
 if TYPE_CHECKING:
     from emu_daemon.routing.router import Router
@@ -36,6 +39,20 @@ class Envelope:
     ttl: int = 1
     trailer: bytes = b""  # follows the IP packet in the frame
 
+    def payload(self) -> bytes:
+        """The message as bytes. Raises a `ValueError` that names a field which does not fit."""
+        check_delivery(self.neighbour, self.ttl, self.trailer)
+        return encode(self.message)
+
+
+def check_delivery(neighbour: Address, ttl: int, trailer: bytes) -> None:
+    if not isinstance(neighbour, int) or not 0 <= neighbour <= BROADCAST:
+        raise ValueError(f"{neighbour!r:.40} is no node; give its address, which is an integer")
+    if not isinstance(ttl, int) or not 0 <= ttl <= 255:
+        raise ValueError(f"the ttl is {ttl!r:.40}; give a whole number up to 255")
+    if not isinstance(trailer, bytes | bytearray):
+        raise ValueError(f"the trailer is {trailer!r:.40}; give bytes")
+
 
 @dataclass(frozen=True)
 class NoOptions:
@@ -45,6 +62,8 @@ class NoOptions:
 class Plugin(Generic[OptionsT]):
     """A hook that returns nothing lets things continue. What comes in meets a node's attacks
     first and then its defences; what goes out passes them in the opposite order."""
+
+    _OTHER_HOOKS: ClassVar[tuple[str, ...]] = "start", "choose_path", "may_answer_from", "tables"
 
     Options: ClassVar[type[Any]] = NoOptions
     acts_on_copies: ClassVar[bool] = False  # set it to see every copy of a request in `on_receive`
@@ -56,6 +75,29 @@ class Plugin(Generic[OptionsT]):
         self.address = router.address
         self.clock = router.host.clock
         self.random = router.host.random
+
+    @cached_property
+    def keys(self) -> Keys | None:
+        """An insider has them if one of its defences sets `needs_keys`."""
+        return self.router.host.keys
+
+    def count(self, name: str, amount: int = 1) -> None:
+        """Adds to `custom.NAME` in the summary."""
+        if not isinstance(name, str) or not isinstance(amount, int | float) or not amount >= 0:
+            raise TypeError('count takes a name and an amount of 0 or more, as in count("seen", 1)')
+        self.router.host.journal.count("custom", name, amount)
+
+    def repeat(self, rate: float, action: Callable[[], None]) -> None:
+        """From now on, so many times a second. An attack's repeats end with it."""
+
+        def act(began: float, number: int) -> None:
+            if self in self.router.plugins:
+                action()
+                self.clock.call_at(began + (number + 1) / rate, act, began, number + 1)
+
+        if not rate > 0:
+            raise ValueError(f"the rate is {rate}; give a number of times a second, above 0")
+        self.clock.call_at(self.clock.now(), act, self.clock.now(), 0)
 
     def start(self) -> None:
         """The hooks are called from now on."""
@@ -86,9 +128,20 @@ class Plugin(Generic[OptionsT]):
     def on_overheard(self, frame: Overheard) -> Verdict | None:
         """A frame for another node. The radio listens only for a class that has this hook."""
 
-    @classmethod
-    def overhears(cls) -> bool:
-        return cls.on_overheard is not Plugin.on_overheard
+    def on_custom(self, message: Custom, sender: Address) -> Verdict | None:
+        """A plug-in's own message, once every `on_receive` has let it through."""
+
+    def on_originate(self, packet: bytes) -> Verdict | None:
+        """Each packet of this node's programs, before it is routed."""
+
+    def on_arrival(self, packet: bytes, previous_hop: Address, trailer: bytes) -> None:
+        """Each data packet that the radio brings, for this node or to be forwarded."""
+
+    def on_departure(self, packet: bytes, next_hop: Address) -> Verdict | None:
+        """Each data packet that is about to be given to the radio."""
+
+    def choose_path(self, packet: bytes, paths: Sequence[Path]) -> Path | None:
+        """For each packet. Nothing leaves it to the router, which takes the first."""
 
     def may_answer_from(self, route: Route) -> bool:
         """Whether this route may answer another node's request."""
@@ -97,6 +150,20 @@ class Plugin(Generic[OptionsT]):
     def tables(self) -> Tables:
         """What `emu routes` shows."""
         return {}
+
+
+def overrides(kind: type, *hooks: str) -> bool:
+    """Some hooks cost time, so only the classes that have them get them."""
+    return any(sum(hook in vars(parent) for parent in kind.__mro__) > 1 for hook in hooks)
+
+
+def hooks_of(kind: type) -> list[str]:
+    """The methods that its bases offer to be overridden."""
+    bases = [base for base in kind.__mro__ if "_OTHER_HOOKS" in vars(base)]
+    names = [name for base in bases for name in vars(base) if name.startswith("on_")]
+    return list(
+        dict.fromkeys(names + [name for base in bases for name in vars(base)["_OTHER_HOOKS"]])
+    )
 
 
 class Plugins(list[Plugin[Any]]):

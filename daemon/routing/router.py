@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from emu_daemon.host import Drop, Host
+from emu_daemon.routing.data_path import DataPath
 from emu_daemon.routing.discovery import Discoveries
 from emu_daemon.routing.errors import RouteErrors
 from emu_daemon.routing.forwarding import Forwarding
@@ -13,9 +14,10 @@ from emu_daemon.routing.limits import RecentSet
 from emu_daemon.routing.neighbours import Blacklist, Hellos, Liveness
 from emu_daemon.routing.outbox import Outbox
 from emu_daemon.routing.parameters import Parameters
-from emu_daemon.routing.plugin import Plugin, Plugins
+from emu_daemon.routing.plugin import Plugin, Plugins, check_delivery
 from emu_daemon.routing.sequence import advanced
 from emu_daemon.routing.table import Route, RouteTable
+from emu_daemon.wire import ipv4
 from emu_daemon.wire.addresses import BROADCAST, Address
 from emu_daemon.wire.messages import Rrep, Rreq
 
@@ -38,6 +40,7 @@ class Router(ABC):
         self.table = self.Table(host, parameters, self._on_route_found)
         self.seen_requests = RecentSet(host.clock, parameters.path_discovery_time)
         self.intake = Intake(self)
+        self.data_path = DataPath(self)
         self.forwarding = Forwarding(self)
         self.errors = RouteErrors(host, parameters, self.outbox)
         self.blacklist = Blacklist(host, parameters)
@@ -55,14 +58,37 @@ class Router(ABC):
     @abstractmethod
     def process_reply(self, reply: Rrep, sender: Address) -> None: ...
 
+    @abstractmethod
+    def resume_request(self, request: Rreq, sender: Address, holder: Plugin[Any]) -> None:
+        """Go on with a request that a plug-in held back."""
+
     def plug_in(self, plugin: Plugin[Any], *, first: bool = False) -> None:
         self.plugins.add(plugin, first=first)
         self.intake.serve(plugin)
+        self.data_path.serve(plugin)
         plugin.start()
 
     def resume_reply(self, reply: Rrep, sender: Address, holder: Plugin[Any] | None) -> None:
         """Go on with a reply that a plug-in held back."""
         self.intake.process_reply(reply, sender, holder)
+
+    def send_packet(
+        self, packet: bytes, next_hop: Address | None = None, trailer: bytes = b""
+    ) -> None:
+        """Send data that was held back, or send it again: by the routes, or to a neighbour."""
+        if not isinstance(packet, bytes) or not ipv4.is_packet(packet):
+            raise ValueError(f"{packet!r:.40} is no IP packet; give one as bytes")
+        if next_hop is not None:
+            check_delivery(next_hop, 0, trailer)
+            self.data_path.send_to(next_hop, packet, trailer)
+        elif trailer:
+            raise ValueError("a trailer goes only one hop; give `next_hop` too")
+        else:
+            self.forwarding.dispatch(packet, Drop.NO_ROUTE)
+
+    def queued(self) -> int:
+        """The frames that wait for the shared radio."""
+        return self.host.stack.queued()
 
     def shun(self, neighbour: Address) -> None:
         """Give up every path through a neighbour, as if the link had broken."""
@@ -127,5 +153,6 @@ class Router(ABC):
         """Take everything back from the stack. Buffered packets are lost to `cause`."""
         self.forwarding.buffer.drop_all(cause)
         self.table.clear()
+        self.data_path.shut_down()
         for owner in list(self._diverters):
             self.divert_transit(owner, False)

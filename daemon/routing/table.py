@@ -16,7 +16,7 @@ _MOST_PRECURSORS = 32  # two are enough to make an error a broadcast
 @dataclass(slots=True, eq=False)
 class Path:
     next_hop: Address
-    last_hop: Address  # the destination's neighbour on it
+    last_hop: Address  # the destination's neighbour on it; AODV does not know, and has 0
     hops: int
     expires: float
     rank: int = 0  # a defence's preference, which goes before the hop count
@@ -70,6 +70,10 @@ class RouteTable:
     def active(self, destination: Address) -> Route | None:
         route = self._routes.get(destination)
         return route if route is not None and route.valid else None
+
+    def paths(self, route: Route) -> tuple[Path, ...]:
+        """The one in use comes first."""
+        return (Path(route.next_hop, 0, route.hops, route.expires),) if route.valid else ()
 
     def sequence_of(self, destination: Address) -> int | None:
         route = self._routes.get(destination)

@@ -11,6 +11,10 @@ BROADCAST_MAC = b"\xff" * 6
 NETWORK: Address = int(IPv4Address("10.77.0.0"))
 PREFIX_LENGTH = 16
 
+ALIASES = 8192  # for each node
+
+_FIRST_ALIAS: Address = int(IPv4Address("10.128.0.0"))
+_NODE_BITS = 10
 _MAC_PREFIX = b"\x02\x00"  # locally administered
 
 
@@ -34,3 +38,14 @@ def mac_of(address: Address) -> bytes:
 
 def owner_of(mac: bytes) -> Address:
     return int.from_bytes(mac[2:6])
+
+
+def alias_of(address: Address, number: int) -> Address:
+    """A made-up address to which a node's radio can answer."""
+    return _FIRST_ALIAS + (number % ALIASES << _NODE_BITS) + address - NETWORK
+
+
+def behind(address: Address) -> Address:
+    """The node whose alias this is. For the radio, which stands for the hardware."""
+    number, node = divmod(address - _FIRST_ALIAS, 1 << _NODE_BITS)
+    return NETWORK + node if 0 <= number < ALIASES else address

@@ -6,7 +6,18 @@ from functools import lru_cache
 
 from emu_daemon.wire import declared
 from emu_daemon.wire.addresses import Address, packed
-from emu_daemon.wire.messages import Extension, Message, Rerr, Rrep, RrepAck, Rreq, Unreachable
+from emu_daemon.wire.limits import misfit
+from emu_daemon.wire.messages import (
+    CUSTOM_KINDS,
+    Custom,
+    Extension,
+    Message,
+    Rerr,
+    Rrep,
+    RrepAck,
+    Rreq,
+    Unreachable,
+)
 
 RREQ, RREP, RERR, RREP_ACK = 1, 2, 3, 4
 
@@ -17,7 +28,9 @@ _RREP = struct.Struct("!BBBBIIII")
 _RERR = struct.Struct("!BBxB")
 _UNREACHABLE = struct.Struct("!II")
 _RREP_ACK = struct.Struct("!Bx")
+_CUSTOM = struct.Struct("!BxH")
 _KINDS = {RREQ: "rreq", RREP: "rrep", RERR: "rerr", RREP_ACK: "rrep_ack"}
+_KINDS |= dict.fromkeys(CUSTOM_KINDS, "custom")
 
 
 class MalformedError(ValueError):
@@ -51,8 +64,11 @@ def request_key(payload: bytes) -> tuple[int, int] | None:
 
 
 def encode(message: Message) -> bytes:
-    extensions = (bytes((kind, len(data))) + data for kind, data in message.extensions)
-    return _encode_body(message) + b"".join(extensions)
+    try:
+        extensions = (bytes((kind, len(data))) + data for kind, data in message.extensions)
+        return _encode_body(message) + b"".join(extensions)
+    except (struct.error, ValueError, TypeError, KeyError, AttributeError):
+        raise ValueError(misfit(message)) from None
 
 
 def _encode_body(message: Message) -> bytes:
@@ -74,6 +90,8 @@ def _encode_body(message: Message) -> bytes:
             return _RERR.pack(RERR, message.no_delete << 7, len(message.unreachable)) + entries
         case RrepAck():
             return _RREP_ACK.pack(RREP_ACK)
+        case Custom() if message.kind in CUSTOM_KINDS:
+            return _CUSTOM.pack(message.kind, len(message.data)) + message.data
     return declared.BY_CLASS[type(message)].pack(message)
 
 
@@ -137,6 +155,12 @@ def _decode_rrep_ack(payload: bytes) -> RrepAck:
     return RrepAck(_decode_extensions(payload, _RREP_ACK.size))
 
 
+def _decode_custom(payload: bytes) -> Custom:
+    kind, size = _CUSTOM.unpack_from(payload)
+    (data,) = struct.unpack_from(f"{size}s", payload, _CUSTOM.size)
+    return Custom(kind, data, _decode_extensions(payload, _CUSTOM.size + size))
+
+
 def _decode_declared(payload: bytes) -> Message:
     if (layout := declared.BY_NUMBER.get(payload[0])) is None:
         raise MalformedError("unknown message type")
@@ -160,4 +184,5 @@ _DECODERS: dict[int, Callable[[bytes], Message]] = {
     RREP: _decode_rrep,
     RERR: _decode_rerr,
     RREP_ACK: _decode_rrep_ack,
+    **dict.fromkeys(CUSTOM_KINDS, _decode_custom),
 }

@@ -7,6 +7,7 @@ from emu_daemon.wire.addresses import Address, mac_of, owner_of
 from emu_daemon.wire.messages import AODV_PORT
 
 HEADER_SIZE = 14
+LARGEST_CONTROL = ipv4.MTU - ipv4.HEADER_SIZE - ipv4.UDP_HEADER_SIZE  # with its trailer
 _IPV4, _ARP = b"\x08\x00", b"\x08\x06"
 _CONTROL_PORT = AODV_PORT.to_bytes(2)
 _CONTROL = struct.Struct("!12x2sBxH4xBB2xI4x2xH4x")  # across the Ethernet, IP and UDP headers
@@ -22,6 +23,10 @@ def control_frame(
     """A trailer follows the IP packet, which does not count it. IP takes it for padding."""
     packet = ipv4.udp_packet(sender, receiver, AODV_PORT, payload, ttl)
     return frame(sender, receiver, ipv4.with_transport_checksum(packet)) + trailer  # ns-3 insists
+
+
+def too_long(size: int) -> str:
+    return f"a message of {size} bytes is above the MTU; send at most {LARGEST_CONTROL}"
 
 
 def control_in(data: bytes) -> tuple[bytes, Address, int, bytes] | None:
@@ -61,3 +66,9 @@ def sender_of(data: bytes) -> Address:
 def packet_in(data: bytes) -> bytes | None:
     packet = data[HEADER_SIZE:]
     return packet if data[12:14] == _IPV4 and ipv4.is_packet(packet) else None
+
+
+def split(data: bytes) -> tuple[bytes, bytes]:
+    """An IP frame's packet, and its trailer."""
+    packet = ipv4.trimmed(data[HEADER_SIZE:])
+    return packet, data[HEADER_SIZE + len(packet) :]

@@ -3,9 +3,9 @@
 from typing import TypeVar
 
 from emu_daemon.wire.addresses import Address, packed
-from emu_daemon.wire.messages import Extension, Message, Rerr, Rrep, Rreq
+from emu_daemon.wire.messages import Custom, Extension, Message, Rerr, Rrep, Rreq
 
-MessageT = TypeVar("MessageT", Rreq, Rrep, Rerr)
+MessageT = TypeVar("MessageT", Rreq, Rrep, Rerr, Custom)
 
 
 def extension(message: Message, kind: int) -> bytes | None:

@@ -1,6 +1,7 @@
 """The little that a router needs to know of IPv4, UDP and ICMP. A packet is its bytes."""
 
 import struct
+from hashlib import blake2s
 
 from emu_daemon.wire.addresses import Address
 
@@ -29,6 +30,16 @@ def endpoints(packet: bytes) -> tuple[Address, Address]:
 
 def ttl_of(packet: bytes) -> int:
     return packet[8]
+
+
+def trimmed(packet: bytes) -> bytes:
+    """Without what followed it in its frame."""
+    return packet[: int.from_bytes(packet[2:4]) or None]
+
+
+def fingerprint(packet: bytes) -> bytes:
+    """The same at every hop, since it leaves out the TTL and the header's checksum."""
+    return blake2s(packet[:8] + packet[9:10] + packet[12:], digest_size=16).digest()
 
 
 def udp_payload(packet: bytes, port: int) -> bytes | None:

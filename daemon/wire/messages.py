@@ -9,6 +9,7 @@ MAX_HOP_COUNT = 255
 HELLO_INTERVAL_EXTENSION = 1
 FIRST_HOP_EXTENSION = 32
 FIRST_UNSKIPPABLE_EXTENSION = 128
+CUSTOM_KINDS = range(96, 128)
 
 
 class Extension(NamedTuple):
@@ -66,6 +67,14 @@ class Rerr(NamedTuple):
 
 
 class RrepAck(NamedTuple):
+    extensions: tuple[Extension, ...] = ()
+
+
+class Custom(NamedTuple):
+    """A plug-in's own message. Its kind is its type on the wire."""
+
+    kind: int
+    data: bytes = b""
     extensions: tuple[Extension, ...] = ()
 
 

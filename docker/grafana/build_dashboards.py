@@ -18,7 +18,7 @@ from grafana_foundation_sdk.models import common as options
 from grafana_foundation_sdk.models import dashboard as model
 from grafana_foundation_sdk.models.prometheus import PromQueryFormat
 
-from emu_daemon.defences import TALLIES
+from emu_daemon.defences.catalogue import TALLIES
 
 FOLDER = Path(__file__).with_name("dashboards")
 SOURCE = options.DataSourceRef(type_val="prometheus", uid="emu")

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NoReturn, TypeVar
 
 from emu import __version__
+from emu.cli.shared import keeping_json_clean
 from emu.errors import EmuError, InputError, quoted
 from emu.spec.inputs import units
 
@@ -190,7 +191,8 @@ def main(words: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
     try:
         arguments = _parse(list(sys.argv[1:] if words is None else words))
-        code: int = import_module(f"emu.cli.{arguments.verb}").run(arguments)
+        with keeping_json_clean(getattr(arguments, "json", False)):
+            code: int = import_module(f"emu.cli.{arguments.verb}").run(arguments)
         sys.stdout.flush()
     except EmuError as error:
         print(f"emu: {error}", file=sys.stderr)

@@ -2,7 +2,11 @@
 
 import json
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from typing import TextIO
+
+_outputs: list[TextIO] = []
 
 
 def say(text: str) -> None:
@@ -11,8 +15,19 @@ def say(text: str) -> None:
         print(text, file=sys.stderr, flush=True)
 
 
+@contextmanager
+def keeping_json_clean(wanted: bool) -> Iterator[None]:
+    """What a user's own code prints goes to standard error."""
+    _outputs.append(sys.stdout)
+    try:
+        with redirect_stdout(sys.stderr if wanted else sys.stdout):
+            yield
+    finally:
+        _outputs.pop()
+
+
 def print_json(value: object) -> None:
-    print(json.dumps(value, indent=2))
+    print(json.dumps(value, indent=2), file=_outputs[-1] if _outputs else None)
 
 
 def counted(count: int, noun: str) -> str:

@@ -21,7 +21,12 @@ INTERVAL, DEFINED = ".ci95", ".n"
 _BY_NODE_OR_FLOW = ("flows", "drops_by_node", "energy.nodes")
 _NOT_MEASURED = ("seed", "format")
 _RELATIVE = {"relative_pdr": "pdr", "relative_control": "control.total"}
-_COUNTERS = ("control.", "rejected.", "drops.")  # a summary leaves out those that stayed at 0
+_COUNTERS = (
+    "control.",
+    "rejected.",
+    "drops.",
+    "custom.",
+)  # a summary leaves out those that stayed at 0
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 
 
@@ -44,6 +49,8 @@ def _flattened(summary: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[s
             continue
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
+        elif prefix == "tables.":
+            yield prefix + key, len(value)
         else:
             yield prefix + key, "; ".join(value) if isinstance(value, list) else value
 
@@ -52,7 +59,11 @@ def completed(rows: list[Row], axes: Sequence[str], baseline: Point) -> list[Row
     """With the same columns in each, and each run set against its baseline of the same seed."""
     columns = list(dict.fromkeys(key for row in rows for key in row))
     columns = [
-        key for key in columns if key in axes or not any(c.startswith(f"{key}.") for c in columns)
+        key
+        for key in columns
+        if key in axes
+        or key.startswith("custom.")
+        or not any(c.startswith(f"{key}.") for c in columns)
     ]
     rows = [
         {

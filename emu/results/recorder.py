@@ -11,7 +11,7 @@ from emu.results.ledger import FlowLedger
 from emu.results.scoring import Accusation, Scoring
 from emu.spec.scenario import Scenario
 from emu.spec.types import Pair
-from emu_daemon.defences import TALLIES
+from emu_daemon.defences.catalogue import TALLIES
 from emu_daemon.host import Drop
 
 _KEPT_AFTER_END = ("dropped", "routes")

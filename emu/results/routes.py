@@ -1,37 +1,50 @@
 """A daemon's tables, as `emu routes` shows them."""
 
 from collections.abc import Callable
+from math import isfinite
 from typing import Any
 
 from emu_daemon.defences.base import Defence
 from emu_daemon.node import Daemon
-from emu_daemon.routing.plugin import Named
+from emu_daemon.routing.plugin import Named, Plugin
 from emu_daemon.routing.table import Route
 from emu_daemon.wire.addresses import Address, dotted
 
 _MOST_ROWS = 2000  # of a table that forged addresses have filled
+_MOST_RECORDED_ROWS, _LONGEST_CELL = 100, 200
 
 
 def describe(daemon: Daemon, name_at: Callable[[Address], str]) -> dict[str, Any]:
-    def cell(value: object) -> object:
-        if isinstance(value, Named):
-            return name_at(value)
-        return value if isinstance(value, int | float | None) else str(value)
-
     router, now = daemon.router, daemon.host.clock.now()
     routes = sorted(router.table if router else (), key=lambda route: route.destination)
     return {
         "routes": [_route(route, now, name_at) for route in routes[:_MOST_ROWS]],
         "defences": {
-            plugin.name: {
-                title: [
-                    {key: cell(value) for key, value in row.items()} for row in rows[:_MOST_ROWS]
-                ]
-                for title, rows in plugin.tables().items()
-            }
+            plugin.name: _tables(plugin, name_at, _MOST_ROWS)
             for plugin in (router.plugins if router else ())
             if isinstance(plugin, Defence)
         },
+    }
+
+
+def record_tables(daemon: Daemon, name_at: Callable[[Address], str]) -> None:
+    """Those of a user's own plug-ins go into the summary."""
+    for name, plugin in daemon.own_plugins if daemon.router else ():
+        if type(plugin).tables not in (Plugin.tables, Defence.tables):
+            for title, rows in _tables(plugin, name_at, _MOST_RECORDED_ROWS).items():
+                daemon.host.journal.record("table", title=f"{name}.{title}", rows=rows)
+
+
+def _tables(plugin: Plugin[Any], name_at: Callable[[Address], str], most: int) -> dict[str, Any]:
+    def cell(value: object) -> object:
+        if isinstance(value, Named):
+            return name_at(value)
+        is_plain = isinstance(value, int | None) or (isinstance(value, float) and isfinite(value))
+        return value if is_plain else str(value)[:_LONGEST_CELL]
+
+    return {
+        str(title): [{str(key): cell(value) for key, value in row.items()} for row in rows[:most]]
+        for title, rows in plugin.tables().items()
     }
 
 

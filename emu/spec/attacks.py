@@ -12,8 +12,8 @@ from emu.spec.forms import Form, ListOf, NodeByIndex, Schema, either
 from emu.spec.inputs.values import Fields, Value
 from emu.spec.kinds import Record
 from emu.spec.plugins import PluginKinds
-from emu_daemon.attacks import ATTACKS
 from emu_daemon.attacks.base import Attack
+from emu_daemon.attacks.catalogue import ATTACKS
 from emu_daemon.options import Quantity, Seconds
 from emu_daemon.plans import AttackPlan
 

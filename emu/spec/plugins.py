@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from emu.errors import InputError, unknown
 from emu.spec.context import Reading, Writing
 from emu.spec.forms import FileName, Schema
+from emu.spec.hooks import check_hooks
 from emu.spec.inputs.document import as_yaml, parsed
 from emu.spec.inputs.files import InputFile, fault_in
 from emu.spec.inputs.values import Fields, Value, canonical_key
@@ -43,6 +44,7 @@ class PluginKinds:
         if "file" in head:
             file = reading.file(head["file"])
             name, kind = self._class_in(file, head)
+            check_hooks(kind, self._base, file, reading.warn)
         else:
             if "type" not in head:  # perhaps it is misspelt
                 records = (Record(kind.Options) for kind in self.classes.values())

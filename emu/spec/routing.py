@@ -7,8 +7,8 @@ from emu.spec.forms import Form, Schema, either
 from emu.spec.inputs.values import Value
 from emu.spec.kinds import Record, mapping_of
 from emu.spec.plugins import PluginKinds
-from emu_daemon.defences import DEFENCES
 from emu_daemon.defences.base import Defence
+from emu_daemon.defences.catalogue import DEFENCES
 from emu_daemon.plans import PROTOCOLS, DefencePlan, Routing
 from emu_daemon.routing.parameters import Parameters
 

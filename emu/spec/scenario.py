@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, MutableSequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -33,9 +33,11 @@ from emu.spec.nodes import MOST_NODES, Node, NodesForm
 from emu.spec.routing import ROUTING
 from emu.spec.traffic import TrafficForm
 from emu.spec.types import Area, Name, Pair
-from emu_daemon.host import Clock, Keys
+from emu_daemon.host import Clock
+from emu_daemon.keys import Keys
 from emu_daemon.options import Period, Quantity, Seconds
 from emu_daemon.plans import Routing, is_insider
+from emu_daemon.routing.plugin import overrides
 from emu_daemon.wire.addresses import Address, dotted
 
 FORMAT = 1
@@ -141,15 +143,22 @@ class Scenario:
     def is_shaped(self) -> bool:
         return any(shape != Shape(queue=shape.queue) for shape in self._shapes)
 
-    @property
-    def listeners(self) -> set[int]:
-        """The nodes with a plug-in that overhears."""
+    def nodes_with(self, hook: str) -> set[int]:
+        """Those whose plug-ins override it."""
         return {
             node.index
             for node in self.nodes
-            if any(plan.kind.overhears() for plan in node.attacks)
-            or (node.routing and any(plan.kind.overhears() for plan in node.routing.defences))
+            if any(overrides(plan.kind, hook) for plan in node.attacks)
+            or (node.routing and any(overrides(plan.kind, hook) for plan in node.routing.defences))
         }
+
+    @property
+    def listeners(self) -> set[int]:
+        return self.nodes_with("on_overheard")
+
+    @cached_property
+    def tunnel_ends(self) -> set[int]:
+        return self.nodes_with("on_accomplice")
 
     @cached_property
     def keys(self) -> dict[Address, Keys]:
@@ -189,11 +198,18 @@ class Scenario:
         world.advance(time)
         return world
 
-    def medium(self, world: World, clock: Clock, antennas: Antennas, tally: Tally) -> Medium:
+    def medium(
+        self,
+        world: World,
+        clock: Clock,
+        antennas: Antennas,
+        tally: Tally,
+        queues: MutableSequence[int],
+    ) -> Medium:
         told = {n.index for n in self.nodes if n.routing and n.routing.parameters.link_feedback}
         listening = self.listeners, self.random("overhearing")
         return self.radio.medium(
-            Setup(world, clock, self.random("radio"), antennas, tally, told, *listening)
+            Setup(world, clock, self.random("radio"), antennas, tally, queues, told, *listening)
         )
 
 

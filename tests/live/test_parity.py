@@ -5,7 +5,7 @@ import json
 import pytest
 
 import emu
-from emu_daemon.defences import DEFENCES
+from emu_daemon.defences.catalogue import DEFENCES
 from tests.live.labs import emu as command
 from tests.support import chain, flow, placed
 

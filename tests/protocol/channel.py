@@ -27,11 +27,12 @@ class Channel:
         keys = {"nodes": nodes, "radio": {"model": "shared", **radio}, **(topology or {})}
         scenario = scenario_of(**keys)
         self.clock, world = Timeline(), scenario.world()
+        self.queues = [0] * len(places)
         self.batteries = world.batteries
         self.journal = ReportJournal(None, self.clock)
         self.delivered, self.failed, self.drops = [], [], []
         self.failures, self.losers = [], []  # when and to whom; whose frames were dropped
-        medium = scenario.medium(world, self.clock, self, self.journal.tally)
+        medium = scenario.medium(world, self.clock, self, self.journal.tally, self.queues)
         self.transmit = medium.transmit
         driver = WorldDriver(world, self.clock, self.journal, medium.update_links, lambda *_: None)
         driver.start(scenario.events)

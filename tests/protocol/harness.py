@@ -9,8 +9,9 @@ from nacl.bindings import crypto_sign_seed_keypair
 from emu.addressing import address_of
 from emu.engines.sim.network import Network
 from emu.engines.timeline import Timeline
-from emu_daemon.defences import DEFENCES
-from emu_daemon.host import Host, Keys
+from emu_daemon.defences.catalogue import DEFENCES
+from emu_daemon.host import Host
+from emu_daemon.keys import Keys
 from emu_daemon.node import Daemon
 from emu_daemon.plans import DefencePlan, Routing
 from emu_daemon.routing.parameters import Parameters

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from emu.addressing import address_of
 from emu.engines.timeline import Timeline
-from emu_daemon.defences import DEFENCES
 from emu_daemon.defences.brrp.messages import RepAck, RouteSwitch
+from emu_daemon.defences.catalogue import DEFENCES
 from emu_daemon.defences.craomdv import FROM_DESTINATION
 from emu_daemon.defences.initiator import initiated_by
 from emu_daemon.defences.maodv import Alarm

@@ -24,8 +24,8 @@ from emu.spec.kinds import REQUIRED, Kinds, Record
 from emu.spec.resolved import resolved
 from emu.spec.scenario import TOPOLOGY
 from emu.spec.schema import topology_schema
-from emu_daemon.attacks import ATTACKS
-from emu_daemon.defences import DEFENCES
+from emu_daemon.attacks.catalogue import ATTACKS
+from emu_daemon.defences.catalogue import DEFENCES
 from emu_daemon.plans import PROTOCOLS
 from emu_daemon.routing.parameters import Parameters
 from tests.support import as_yaml, flow

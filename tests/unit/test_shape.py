@@ -6,8 +6,8 @@ from graphlib import TopologicalSorter
 
 import pytest
 
-from emu_daemon.attacks import ATTACKS
-from emu_daemon.defences import DEFENCES
+from emu_daemon.attacks.catalogue import ATTACKS
+from emu_daemon.defences.catalogue import DEFENCES
 from tests.support import ROOT
 
 WITHOUT_IO = (

@@ -72,6 +72,9 @@ class Brrp(Defence[BrrpOptions]):
     def on_data(self, source: Address, destination: Address, previous_hop: Address | None) -> None:
         self._watch.on_data(source, destination, previous_hop)
 
+    def denounce(self, node: Address) -> None:
+        self.accuse(node, "unreliable")  # the next hello warns of it
+
     def may_answer_from(self, route: Route) -> bool:
         return isinstance(route.paths[0], Entry) and route.paths[0].proven
 

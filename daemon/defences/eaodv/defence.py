@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 
 from emu_daemon.defences.base import Defence
 from emu_daemon.defences.eaodv import previous_hop, signatures
 from emu_daemon.defences.eaodv.signatures import Seal, Signable, hashed, seal_of
-from emu_daemon.host import Keys
+from emu_daemon.keys import Keys
 from emu_daemon.routing.plugin import Envelope, Named, Tables, Verdict
 from emu_daemon.wire.addresses import Address
 from emu_daemon.wire.messages import Message, Rerr, Rrep, Rreq, Unreachable
@@ -36,16 +35,21 @@ class Eaodv(Defence[EaodvOptions]):
     def start(self) -> None:
         assert self.router.host.keys is not None
         self._keys = self.router.host.keys
-        if self.options.authenticate_hops:
-            self.router.outbox.stamp = partial(previous_hop.signed, self._keys.secret)
+
+    def authenticate_hop(self, payload: bytes, neighbour: Address, ttl: int) -> bytes:
+        return (
+            previous_hop.signed(self._keys, payload, ttl)
+            if self.options.authenticate_hops
+            else payload
+        )
 
     def on_receive(self, incoming: Envelope) -> Verdict | None:
         message, signature = previous_hop.split(incoming.message)
         if self.options.authenticate_hops:
-            key = self._keys.public.get(incoming.neighbour)
             if signature is None:
                 return self.reject("unsigned_hop")
-            if key is None or not previous_hop.is_authentic(message, incoming.ttl, signature, key):
+            covered = previous_hop.covered(message, incoming.ttl)
+            if not self._keys.verify(incoming.neighbour, covered, signature):
                 return self.reject("bad_hop_signature")
         incoming.message = message
         if not isinstance(message, Signable):
@@ -79,7 +83,7 @@ class Eaodv(Defence[EaodvOptions]):
             seed = self.random.randbytes(signatures.HASH_SIZE)
             top, current = hashed(seed, ttl), hashed(seed, message.hop_count)
             seal = seal._replace(max_hop_count=ttl, top_hash=top, hash=current)
-        return signatures.signed(message, seal, self._keys.secret)
+        return signatures.signed(message, seal, self._keys)
 
     def on_send(self, outgoing: Envelope) -> Verdict | None:
         message = outgoing.message

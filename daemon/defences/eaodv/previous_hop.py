@@ -2,7 +2,7 @@
 
 from typing import Any, cast
 
-from emu_daemon.defences.eaodv.signatures import SIGNATURE_SIZE, signature_of, verifies
+from emu_daemon.keys import SIGNATURE_SIZE, Keys
 from emu_daemon.wire import codec
 from emu_daemon.wire.extensions import extension
 from emu_daemon.wire.messages import Message
@@ -20,19 +20,14 @@ def split(message: Message) -> tuple[Message, bytes | None]:
     return message, signature
 
 
-def signed(secret_key: bytes, payload: bytes, ttl: int) -> bytes:
+def signed(keys: Keys, payload: bytes, ttl: int) -> bytes:
     try:
         message, _ = split(codec.decode(payload))
     except codec.MalformedError:
         return payload  # an attack's, which no receiver reads as far as a signature
-    signature = signature_of(_covered(message, ttl), secret_key)
+    signature = keys.sign(covered(message, ttl))
     return codec.encode(message) + bytes((EXTENSION, SIGNATURE_SIZE)) + signature
 
 
-def is_authentic(message: Message, ttl: int, signature: bytes, public_key: bytes) -> bool:
-    whole = signature + _covered(message, ttl)
-    return len(signature) == SIGNATURE_SIZE and verifies(whole, public_key)
-
-
-def _covered(message: Message, ttl: int) -> bytes:
+def covered(message: Message, ttl: int) -> bytes:
     return _CONTEXT + bytes((ttl,)) + codec.encode(message)

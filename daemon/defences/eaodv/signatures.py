@@ -1,13 +1,10 @@
 """SAODV's single-signature extensions (draft-guerrero-manet-saodv-06), with Ed25519 and SHA-256."""
 
 import struct
-from functools import lru_cache
 from hashlib import sha256
 from typing import NamedTuple, TypeAlias
 
-from nacl.bindings import crypto_sign, crypto_sign_open
-from nacl.exceptions import BadSignatureError
-
+from emu_daemon.keys import SIGNATURE_SIZE, Keys, opens
 from emu_daemon.wire import codec
 from emu_daemon.wire.extensions import extension
 from emu_daemon.wire.messages import FIRST_HOP_EXTENSION, Extension, Rerr, Rrep, Rreq
@@ -17,7 +14,6 @@ Signable: TypeAlias = Rreq | Rrep | Rerr
 EXTENSIONS = {Rreq: 64, Rrep: 65, Rerr: 68}
 HASH_SIZE = 32
 _SHA256, _ED25519 = 4, 128
-SIGNATURE_SIZE = 64
 _CHAIN_HEAD = struct.Struct("!BB32sB3x32s")
 _ERROR_HEAD = struct.Struct("!2xB3x32s")
 
@@ -74,26 +70,13 @@ def with_seal(message: Signable, seal: Seal) -> Signable:
     return message._replace(extensions=(*others, sealed))
 
 
-def signed(message: Signable, seal: Seal, secret_key: bytes) -> Signable:
-    signature = signature_of(_covered(message, seal), secret_key)
+def signed(message: Signable, seal: Seal, keys: Keys) -> Signable:
+    signature = keys.sign(_covered(message, seal))
     return with_seal(message, seal._replace(signature=signature))
 
 
 def is_authentic(message: Signable, seal: Seal) -> bool:
-    return verifies(seal.signature + _covered(message, seal), seal.public_key)
-
-
-def signature_of(data: bytes, secret_key: bytes) -> bytes:
-    return crypto_sign(data, secret_key)[:SIGNATURE_SIZE]
-
-
-@lru_cache(maxsize=256)  # the copies of a request differ in nothing that is signed
-def verifies(signed_bytes: bytes, public_key: bytes) -> bool:
-    try:
-        crypto_sign_open(signed_bytes, public_key)
-    except BadSignatureError:
-        return False
-    return True
+    return opens(seal.signature + _covered(message, seal), seal.public_key)
 
 
 def _covered(message: Signable, seal: Seal) -> bytes:

@@ -44,12 +44,13 @@ class Lab:
         # netem and the relay need real frames, and a foreign router needs real checksums.
         offload = carrier == "kernel" and not scenario.is_shaped
         self._offload = offload and all(node.routing for node in scenario.nodes)
+        self._offload &= not scenario.nodes_with("on_arrival")  # which needs real packets
         most_files = raise_open_file_limit(_FILES_PER_NODE * len(scenario.nodes) + _SPARE_FILES)
         count = process_count(scenario, len(os.sched_getaffinity(0)), most_files)
         self.group_of = [node.index % count for node in scenario.nodes]
         try:
             self.clock = cleanup.enter_context(closing(LabClock(scenario.least_time_scale)))
-            self.board = cleanup.enter_context(closing(Board(count)))
+            self.board = cleanup.enter_context(closing(Board(count, len(scenario.nodes))))
             hub = self._new_namespace()
             with syscalls.returning_to("net"):
                 syscalls.enter(hub)
@@ -57,6 +58,10 @@ class Lab:
             self.namespaces = [self._new_namespace() for _ in scenario.nodes]
             _ = scenario.keys, scenario.plugin_files  # worked out once, not in every process
             self._wiring = wiring.wiring_requests(len(scenario.nodes), hub)
+            self._tunnels = {
+                group: self._new_channel()
+                for group in {self.group_of[node] for node in scenario.tunnel_ends}
+            }
             with self.processes.starting():
                 self.groups = [self._start_group(number, hub) for number in range(count)]
                 self.radio = self._start_radio(carrier, hub)
@@ -87,11 +92,15 @@ class Lab:
 
     def _start_group(self, number: int, hub: int) -> Child:
         namespaces = {node: self.namespaces[node] for node in self.nodes_in(number)}
-        ours, theirs = self._new_channel()
+        ours, theirs = self._tunnels.get(number) or self._new_channel()
+        # A tunnel's ends write to each other's processes, as the radio does.
+        ends = self._scenario.tunnel_ends if number in self._tunnels else ()
+        tunnels = {node: self._tunnels[self.group_of[node]][0] for node in ends}
         with theirs.socket:
-            group = Group(number, namespaces, theirs, self.clock, self.board)
+            group = Group(number, namespaces, theirs, self.clock, self.board, tunnels)
             main = partial(run_nodes, self._scenario, group, hub, self._wire)
             keep = [theirs.fileno(), hub, self.board.bells[number], *namespaces.values()]
+            keep += {channel.fileno() for channel in tunnels.values()}
             name = self._scenario.nodes[number].name if len(namespaces) == 1 else "nodes"
             return Child(self.processes.fork(f"emu {name}", main, keep), ours)
 

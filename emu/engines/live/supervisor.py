@@ -208,6 +208,8 @@ class Supervisor:
                 self.recorder.absorb(*reports)
             case ("node_failed", node, reason, details):
                 self._nodes_failed([node], reason, details)
+            case ("printed", line):
+                self._on_notice(line)
             case ("missed", frames):
                 self._uncaptured = frames
 

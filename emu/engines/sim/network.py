@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 
+from emu.engines.accomplices import Accomplices
 from emu.engines.sim.node import SimNode
 from emu.engines.timeline import Timeline
 from emu.models.radio.driver import WorldDriver
 from emu.results.capture.pcap import PcapWriter
 from emu.results.journal import ReportJournal
+from emu.results.routes import record_tables
 from emu.results.summary import Results
 from emu.spec.scenario import Scenario
 from emu_daemon.host import Drop
 from emu_daemon.wire import ethernet
+from emu_daemon.wire.addresses import Address
 
 
 class Network:
@@ -22,8 +25,11 @@ class Network:
         self.recorder = Results(scenario, "sim", None)
         self.world = scenario.world()
         self._journal = ReportJournal(None, clock)
-        self._medium = scenario.medium(self.world, clock, self, self._journal.tally)
-        self.nodes = [SimNode(scenario, node, clock, self.transmit) for node in scenario.nodes]
+        queues, tunnel = [0] * len(scenario.nodes), Accomplices(scenario, self._tunnel)
+        self._medium = scenario.medium(self.world, clock, self, self._journal.tally, queues)
+        self.nodes = [
+            SimNode(scenario, node, clock, self.transmit, queues, tunnel) for node in scenario.nodes
+        ]
         self.recorder.end_at(scenario.end if end is None else end)
         self._journals = [self._journal, *(node.journal for node in self.nodes)]
         for journal in self._journals:
@@ -45,6 +51,7 @@ class Network:
     def shut_down(self) -> None:
         for node in self.nodes:
             if node.daemon is not None:
+                record_tables(node.daemon, self.recorder.scenario.name_at)
                 node.daemon.power_off(Drop.AWAITING_ROUTE)
         self._gather()
 
@@ -55,9 +62,8 @@ class Network:
 
     def deliver(self, receivers: Sequence[int], frame: bytes) -> None:
         if (control := ethernet.control_in(frame)) is None:
-            sender, packet = ethernet.sender_of(frame), frame[ethernet.HEADER_SIZE :]
             for receiver in receivers:
-                self.nodes[receiver].receive_data(sender, packet)
+                self.nodes[receiver].receive_data(frame)
             return
         (payload, sender, ttl, trailer), nodes = control, self.nodes
         for receiver in receivers:
@@ -74,6 +80,10 @@ class Network:
 
     def lost(self, sender: int, frame: bytes, cause: str) -> None:
         self._journal.frame_lost(sender, frame, cause)
+
+    def _tunnel(self, receiver: int, sender: Address, attack: str, data: bytes) -> None:
+        if daemon := self.nodes[receiver].daemon:
+            self.clock.call_at(self.clock.now(), daemon.hear_accomplice, sender, attack, data)
 
     def _set_power(self, node: int, on: bool) -> None:
         self.nodes[node].set_power(on)

@@ -1,6 +1,6 @@
 """A node on the virtual clock. It does what Linux does for a live one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from emu.addressing import address_of
 from emu.models.traffic.application import Application
@@ -8,7 +8,7 @@ from emu.models.traffic.probe import FLOW_PORT
 from emu.results.journal import ReportJournal
 from emu.spec.nodes import Node
 from emu.spec.scenario import Scenario
-from emu_daemon.host import Clock, Drop, Host
+from emu_daemon.host import Clock, Drop, Host, Tunnel
 from emu_daemon.node import Daemon
 from emu_daemon.wire import ethernet, ipv4
 from emu_daemon.wire.addresses import Address
@@ -16,7 +16,13 @@ from emu_daemon.wire.addresses import Address
 
 class SimNode:
     def __init__(
-        self, scenario: Scenario, node: Node, clock: Clock, transmit: Callable[[int, bytes], None]
+        self,
+        scenario: Scenario,
+        node: Node,
+        clock: Clock,
+        transmit: Callable[[int, bytes], None],
+        queues: Sequence[int],
+        tunnel: Tunnel,
     ) -> None:
         self.address = node.address
         self.journal = ReportJournal(node.index, clock)
@@ -26,14 +32,21 @@ class SimNode:
         if node.routing is not None:
             random = scenario.random("daemon", node.index)
             host = Host(
-                node.address, clock, self, self.journal, random, scenario.keys.get(node.address)
+                node.address,
+                clock,
+                self,
+                self.journal,
+                random,
+                scenario.keys.get(node.address),
+                tunnel,
             )
             self.daemon = Daemon(host, node.routing, node.attacks)
         self._scenario = scenario
         self._index = node.index
         self._clock = clock
         self._transmit = transmit
-        self._diverting = False
+        self._queues = queues
+        self._diverting = self._diverting_own = self._shows_arrivals = False
 
     def start(self) -> None:
         for flow in self.application.outgoing:
@@ -58,13 +71,22 @@ class SimNode:
     def divert_transit(self, divert: bool) -> None:
         self._diverting = divert
 
+    def divert_own(self, divert: bool) -> None:
+        self._diverting_own = divert
+
+    def show_arrivals(self, show: bool) -> None:
+        self._shows_arrivals = show
+
+    def queued(self) -> int:
+        return self._queues[self._index]
+
     def send_packet(self, packet: bytes) -> None:
         source, destination = ipv4.endpoints(packet)
         if destination == self.address:
             return  # an ICMP error, which a flow ignores
         if self.daemon is None:
             self.journal.dropped(packet, Drop.NO_ROUTE)
-        elif (next_hop := self.routes.get(destination)) is None:
+        elif (next_hop := self.routes.get(destination)) is None or self._diverting_own:
             self.daemon.route_packet(packet)
         else:
             self.send_frame(ethernet.frame(self.address, next_hop, packet))
@@ -73,10 +95,13 @@ class SimNode:
 
     # From the radio
 
-    def receive_data(self, sender: Address, packet: bytes) -> None:
+    def receive_data(self, frame: bytes) -> None:
+        sender, packet = ethernet.sender_of(frame), ipv4.trimmed(frame[ethernet.HEADER_SIZE :])
         daemon, ttl = self.daemon, ipv4.ttl_of(packet)
         source, destination = ipv4.endpoints(packet)
         if daemon is not None:
+            if self._shows_arrivals:
+                daemon.data_arrived(frame)
             daemon.data_seen(source, destination, sender)
         if destination == self.address:
             self.application.receive(ipv4.udp_payload(packet, FLOW_PORT) or b"", ttl)

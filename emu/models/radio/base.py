@@ -1,7 +1,7 @@
 """What every radio model is: what it offers the engine that drives it, and what it needs."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, MutableSequence, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from random import Random
@@ -55,6 +55,7 @@ class Setup(NamedTuple):
     random: Random
     antennas: Antennas
     tally: Tally
+    queues: MutableSequence[int]  # it keeps here how many frames wait at each node
     feedback_users: Collection[int]
     listeners: Collection[int]
     listening_random: Random  # a stream of its own, so that listening changes nothing else

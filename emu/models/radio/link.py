@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from math import dist, inf
 from typing import Annotated
 
-from emu.addressing import index_of
 from emu.errors import OptionError
+from emu.models.radio.aliases import is_for_alias, receiver_of
 from emu.models.radio.base import Edge, Medium, Radio, RadioDrop, Setup
 from emu.models.radio.energy import Batteries
 from emu.models.radio.propagation.base import in_dbm
@@ -59,6 +59,7 @@ class LinkRadio(Radio):
 
 @dataclass(slots=True)
 class _Link:
+    sender: int
     receiver: int
     shape: Shape
     arrivals: deque[float] = field(default_factory=deque)  # of the frames that its rate holds up
@@ -83,7 +84,9 @@ class LinkMedium:
             if shape is None:
                 del self._links[sender][receiver]
             else:
-                self._links[sender].setdefault(receiver, _Link(receiver, shape)).shape = shape
+                self._links[sender].setdefault(
+                    receiver, _Link(sender, receiver, shape)
+                ).shape = shape
 
     def transmit(self, sender: int, frame: bytes) -> None:
         links = self._links[sender]
@@ -97,7 +100,7 @@ class LinkMedium:
             if self._world.batteries is not None:
                 self._spend(self._world.batteries, sender, links.values(), frame)
             return
-        target, cause = links.get(index_of(ethernet.receiver_of(frame))), None
+        target, cause = links.get(receiver_of(frame, self._listeners)), None
         if target is None:
             self._clock.call_at(self._clock.now(), self._antennas.undeliverable, sender, frame)
         elif cause := self._enqueue(target, frame):
@@ -110,17 +113,20 @@ class LinkMedium:
 
     def _let_overhear(self, sender: int, target: _Link | None, frame: bytes) -> None:
         """From the moment that the frame leaves its queue, with each listener's delay and loss."""
-        leaves, at, loss = self._clock.now(), self._world.positions, TwoRay().path_loss
+        leaves = self._clock.now()
         if target is not None and target.arrivals:
             leaves = max(leaves, target.arrivals[-1] - target.shape.delay)
         for node, link in self._links[sender].items():
             if node not in self._listeners or link is target:
                 continue
             if self._listening_random.random() >= link.shape.loss:
-                power = loss(self._reach) / loss(dist(at[sender], at[node]))
-                signal = in_dbm(power) if self._world.goes_by_distance else None
-                when = leaves + link.shape.delay
-                self._clock.call_at(when, self._antennas.overhear, node, frame, signal)
+                self._clock.call_at(leaves + link.shape.delay, self._overhear, link, frame)
+
+    def _overhear(self, link: _Link, frame: bytes) -> None:
+        at, loss = self._world.positions, TwoRay().path_loss
+        power = loss(self._reach) / loss(dist(at[link.sender], at[link.receiver]))
+        signal = in_dbm(power) if self._world.goes_by_distance else None
+        self._antennas.overhear(link.receiver, frame, signal)
 
     @staticmethod
     def _spend(batteries: Batteries, sender: int, links: Iterable[_Link], frame: bytes) -> None:
@@ -145,5 +151,8 @@ class LinkMedium:
         if shape.rate is not None:
             arrival = max(arrival, arrivals[-1] if arrivals else 0.0) + 8 * len(frame) / shape.rate
             arrivals.append(arrival)
-        self._clock.call_at(arrival, self._antennas.deliver, (link.receiver,), frame)
+        if link.receiver in self._listeners and is_for_alias(frame):
+            self._clock.call_at(arrival, self._overhear, link, frame)
+        else:
+            self._clock.call_at(arrival, self._antennas.deliver, (link.receiver,), frame)
         return None

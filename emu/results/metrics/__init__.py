@@ -4,6 +4,7 @@ from emu.results.metrics.attacks import Attacks
 from emu.results.metrics.base import Metric, Title
 from emu.results.metrics.channel import Channel
 from emu.results.metrics.control import Control
+from emu.results.metrics.custom import Custom
 from emu.results.metrics.defences import Defences
 from emu.results.metrics.delivery import Delivery
 from emu.results.metrics.discoveries import Discoveries
@@ -24,6 +25,7 @@ METRICS: list[type[Metric]] = [
     EnergyUse,
     Attacks,
     Defences,
+    Custom,
     Fidelity,
     Flows,
     Network,

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
 from emu.results.metrics.base import Metric, Series, Summary, Title, ratio
-from emu_daemon.defences import DEFENCES, TALLIES
 from emu_daemon.defences.base import Ratio
+from emu_daemon.defences.catalogue import DEFENCES, TALLIES
 
 _RATIOS = {
     name.replace("-", "_"): kind.summary_ratios

@@ -71,6 +71,9 @@ def blame(error: BaseException, paths: Iterable[Path]) -> InputError | None:
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if frame.filename in names:
             return fault_in(Path(frame.filename), error)
+    file, line = getattr(error, "place", ("", 0))
+    if file in names:
+        return error_at(Path(file), line or None, f"{type(error).__name__}: {error}")
     return None
 
 

@@ -57,9 +57,11 @@ class Carrier(ABC):
             self._tell(sender, "send_failed", neighbour, packet)
 
     def set_power(self, node: int, on: bool) -> None:
-        self._tell(node, "power", on)
+        self._tell(node, "set_power", on)
 
     def _tell(self, node: int, order: str, *details: object) -> None:
         group = self._group_of[node]
         self.given_work.setdefault(group, self.timeline.now())
-        self._unsent += self._channels[group].offer(order, node, *details) is Sending.FULL
+        self._unsent += (
+            self._channels[group].offer("to_node", node, order, *details) is Sending.FULL
+        )

@@ -17,7 +17,9 @@ _LARGEST_FRAME = 2048
 class RelayCarrier(Carrier):
     def __init__(self, scenario: Scenario, lab: Surroundings) -> None:
         super().__init__(scenario, lab)
-        self._medium = scenario.medium(self.world, self.timeline, self, self.journal.tally)
+        self._medium = scenario.medium(
+            self.world, self.timeline, self, self.journal.tally, lab.board.queues
+        )
         self._lag = self.journal.lag(lag.RADIO)
         self._ports = [(wiring.port_name(node), 0) for node in range(len(scenario.nodes))]
         self._senders = {name: node for node, (name, _) in enumerate(self._ports)}

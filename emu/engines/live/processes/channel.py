@@ -1,5 +1,6 @@
 """The private line between the supervisor and each of its children."""
 
+import io
 import pickle
 import socket
 import traceback
@@ -17,6 +18,7 @@ from emu_daemon.linux.sockets import enlarge_buffers
 REPORT_INTERVAL = 0.25  # real seconds
 _EVENTS_PER_MESSAGE = 500
 _REPORTS_PER_MESSAGE = 20
+_LONGEST_LINE = 2000
 _buffer = memoryview(bytearray(2**21))
 
 
@@ -96,3 +98,17 @@ class Channel:
         except Exception as error:
             self.report_failure(error)
             raise
+
+
+class Printer(io.TextIOBase):
+    """What a plug-in prints goes to the supervisor, which has the terminal."""
+
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+        self._line = ""
+
+    def write(self, text: str) -> int:
+        *lines, self._line = (self._line + text).split("\n")
+        for line in lines:
+            self._channel.offer("printed", line[:_LONGEST_LINE])
+        return len(text)

@@ -1,7 +1,7 @@
 """One live node: its daemon and its flows, with their sockets in its own network namespace."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from emu.engines.live.kernel import wiring
@@ -9,10 +9,10 @@ from emu.engines.live.processes.flows import LiveFlows
 from emu.engines.live.processes.scheduler import Scheduler, Seat
 from emu.models.traffic.application import Application
 from emu.results.journal import Phase, Report, ReportJournal
-from emu.results.routes import describe
+from emu.results.routes import describe, record_tables
 from emu.spec.nodes import Node
 from emu.spec.scenario import Scenario
-from emu_daemon.host import Drop, Host
+from emu_daemon.host import Drop, Host, Tunnel
 from emu_daemon.linux.interfaces import RADIO
 from emu_daemon.linux.stack import LinuxStack
 from emu_daemon.node import Daemon
@@ -27,6 +27,8 @@ class LiveNode:
         node: Node,
         scheduler: Scheduler,
         on_fault: Callable[["LiveNode", BaseException], None],
+        queues: Sequence[int],
+        tunnel: Tunnel,
     ) -> None:
         """Make it inside the node's namespace. Its sockets stay there."""
         self.seat = seat = Seat(scheduler, node.index, lambda error: on_fault(self, error))
@@ -41,9 +43,9 @@ class LiveNode:
         self._routes_reported: Counter[str] = Counter()
         self._started = False
         if node.routing is not None:
-            self.stack = LinuxStack(node.address, seat, journal)
+            self.stack = LinuxStack(node.address, seat, journal, lambda: queues[node.index])
             random, keys = scenario.random("daemon", node.index), scenario.keys.get(node.address)
-            host = Host(node.address, seat, self.stack, journal, random, keys)
+            host = Host(node.address, seat, self.stack, journal, random, keys, tunnel)
             self._daemon = Daemon(host, node.routing, node.attacks)
 
     def start(self) -> None:
@@ -62,11 +64,15 @@ class LiveNode:
     def send_failed(self, neighbour: Address, packet: bytes) -> None:
         if self._daemon is not None:
             # The kernel carrier leaves checksums to a network card that is not there.
-            self._daemon.send_failed(neighbour, ipv4.with_transport_checksum(packet))
+            self._daemon.send_failed(neighbour, ipv4.with_transport_checksum(ipv4.trimmed(packet)))
 
     def overhear(self, frame: bytes, signal: float | None) -> None:
         if self._daemon is not None:
             self._daemon.overhear(frame, signal)
+
+    def hear_accomplice(self, sender: Address, attack: str, data: bytes) -> None:
+        if self._daemon is not None:
+            self._daemon.hear_accomplice(sender, attack, data)
 
     def end(self) -> None:
         """The run is cut short."""
@@ -75,6 +81,7 @@ class LiveNode:
 
     def finish(self) -> None:
         if self._daemon is not None:
+            record_tables(self._daemon, self._scenario.name_at)
             self._daemon.power_off(Drop.AWAITING_ROUTE)
 
     def tables(self) -> dict[str, Any] | None:

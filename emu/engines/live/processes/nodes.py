@@ -4,16 +4,18 @@ import asyncio
 import gc
 import itertools
 import os
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import uvloop
 
+from emu.engines.accomplices import Accomplices
 from emu.engines.live.clock import LabClock
 from emu.engines.live.kernel import syscalls
 from emu.engines.live.processes.board import Board
-from emu.engines.live.processes.channel import REPORT_INTERVAL, Channel, explained
+from emu.engines.live.processes.channel import REPORT_INTERVAL, Channel, Printer, explained
 from emu.engines.live.processes.node import LiveNode
 from emu.engines.live.processes.scheduler import Scheduler
 from emu.results import lag
@@ -36,12 +38,14 @@ class Group(NamedTuple):
     channel: Channel
     clock: LabClock
     board: Board
+    tunnels: Mapping[int, Channel]  # to the process of each node that listens to accomplices
 
 
 def run_nodes(scenario: Scenario, group: Group, hub: int, wire: Callable[[int], None]) -> None:
     with group.channel.reporting_failure():
         process = _NodesProcess(scenario, group, wire)
         os.close(hub)
+        sys.stdout = sys.stderr = Printer(group.channel)
         syscalls.wait_for_turns()
         gc.freeze()  # or each full collection would hold up every node's timers
         uvloop.run(process.serve())
@@ -53,11 +57,20 @@ class _NodesProcess:
         self._channel = group.channel
         self._lag = lag.Lag()
         self._scheduler = Scheduler(group.clock, group.board, group.number, self._lag)
+        self._tunnels = group.tunnels
+        tunnel = Accomplices(scenario, self._tunnel)
         self._nodes: dict[int, LiveNode] = {}
         for index, namespace in group.namespaces.items():
             syscalls.enter(namespace)
             wire(index)
-            node = LiveNode(scenario, scenario.nodes[index], self._scheduler, self._on_fault)
+            node = LiveNode(
+                scenario,
+                scenario.nodes[index],
+                self._scheduler,
+                self._on_fault,
+                group.board.queues,
+                tunnel,
+            )
             self._nodes[index] = node
             if scenario.plugin_files and len(group.namespaces) > 1:
                 node.seat.namespace = namespace  # for the sockets that a user's code may open
@@ -91,15 +104,16 @@ class _NodesProcess:
         reason = explained(error, self._scenario.plugin_files)
         self._channel.send("node_failed", node.seat.node, *reason)
 
+    def _tunnel(self, receiver: int, *note: object) -> None:
+        if receiver in self._tunnels:
+            self._tunnels[receiver].offer("to_node", receiver, "hear_accomplice", *note)
+
     def _obey(self) -> None:
         for order in self._channel.waiting(_ORDERS_IN_A_ROW):
             match order:
-                case ("send_failed", index, neighbour, packet):
-                    self._nodes[index].seat.run(self._nodes[index].send_failed, neighbour, packet)
-                case ("overhear", index, frame, signal):
-                    self._nodes[index].seat.run(self._nodes[index].overhear, frame, signal)
-                case ("power", index, on):
-                    self._nodes[index].seat.run(self._nodes[index].set_power, on)
+                case ("to_node", index, method, *details):
+                    node = self._nodes[index]
+                    node.seat.run(getattr(node, method), *details)
                 case ("start",):
                     self._start()
                 case ("end",):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import TYPE_CHECKING
 
-from emu.addressing import index_of
+from emu.models.radio.aliases import is_for_alias, receiver_of
 from emu.models.radio.base import RadioDrop, Setup
 from emu.models.radio.propagation.base import in_dbm
 from emu.models.radio.shared import standards
@@ -44,7 +44,12 @@ class SharedMedium:
         self._eifs = timing.sifs + slow_ack + timing.difs
         self._rts_above = channel.rts_above
         self._stations = [
-            Station(node, FrameQueue(channel.queue), node in setup.feedback_users, timing.slot)
+            Station(
+                node,
+                FrameQueue(channel.queue, setup.queues, node),
+                node in setup.feedback_users,
+                timing.slot,
+            )
             for node in range(setup.world.node_count)
         ]
         self._air = channel.air(setup.world, self._stations, setup.random)
@@ -73,7 +78,7 @@ class SharedMedium:
             if ethernet.is_broadcast(frame):
                 station.receiver, rate = None, self._channel.basic_rate
             else:
-                station.receiver, rate = index_of(ethernet.receiver_of(frame)), self._channel.rate
+                station.receiver, rate = receiver_of(frame, self._listeners), self._channel.rate
             station.kind = _kind_of(frame)
             station.airtime = self._timing.airtime(len(frame) + OVERHEAD_BYTES, rate)
             station.short_failures = station.long_failures = 0
@@ -150,13 +155,19 @@ class SharedMedium:
             self._clock.call_at(ack.end, self._on_ack_end, station, ack, is_long)
             if not station.delivered:
                 station.delivered = True
-                self._antennas.deliver((receiver,), station.frame)
+                if receiver not in self._listeners or not is_for_alias(station.frame):
+                    self._antennas.deliver((receiver,), station.frame)
+                else:
+                    self._let_overhear(receiver, station.frame, signal)
         else:
             self._clock.call_at(start + self._ack_time, self._on_silence, station, is_long)
         if self._listeners:
             others = [n for n in signal.receivers if n in self._listeners and n != receiver]
             for node in self._without_errors(signal, others, self._listening_random):
-                self._antennas.overhear(node, station.frame, in_dbm(self._air.power(signal, node)))
+                self._let_overhear(node, station.frame, signal)
+
+    def _let_overhear(self, node: int, frame: bytes, signal: Signal) -> None:
+        self._antennas.overhear(node, frame, in_dbm(self._air.power(signal, node)))
 
     def _on_ack_end(self, station: Station, ack: Signal, is_long: bool) -> None:
         if self._decodes(ack, station.index):

@@ -1,6 +1,7 @@
 """One node's side of the shared channel: its queue and its backoff."""
 
 from collections import deque
+from collections.abc import MutableSequence
 from dataclasses import dataclass, field
 
 from emu_daemon.wire import ethernet
@@ -11,7 +12,8 @@ _ROUNDING = 1e-3  # of a slot
 class FrameQueue:
     """Routing messages go first, and push the newest data out when there is no room."""
 
-    def __init__(self, capacity: int) -> None:
+    def __init__(self, capacity: int, lengths: MutableSequence[int], node: int) -> None:
+        self._lengths, self._node = lengths, node
         self._capacity = capacity
         self._control: deque[bytes] = deque()
         self._data: deque[bytes] = deque()
@@ -21,16 +23,20 @@ class FrameQueue:
         (self._control if ethernet.is_control(frame) else self._data).append(frame)
         if len(self._control) + len(self._data) > self._capacity:
             return (self._data or self._control).pop()
+        self._lengths[self._node] += 1
         return None
 
     def pop(self) -> bytes | None:
-        waiting = self._control or self._data
-        return waiting.popleft() if waiting else None
+        if waiting := self._control or self._data:
+            self._lengths[self._node] -= 1
+            return waiting.popleft()
+        return None
 
     def take_data_like(self, frame: bytes) -> list[bytes]:
         """Remove the data frames that go to the same neighbour."""
         taken = [other for other in self._data if other[:6] == frame[:6]]
         self._data = deque(other for other in self._data if other[:6] != frame[:6])
+        self._lengths[self._node] -= len(taken)
         return taken
 
 

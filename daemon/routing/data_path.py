@@ -1,0 +1,60 @@
+"""How data leaves a node: by the stack's routes, or one packet at a time past the plug-ins."""
+
+from typing import TYPE_CHECKING, Any
+
+from emu_daemon.routing.plugin import Plugin, Verdict, overrides
+from emu_daemon.routing.table import Path, Route
+from emu_daemon.wire import ethernet, ipv4
+from emu_daemon.wire.addresses import Address
+
+if TYPE_CHECKING:
+    from emu_daemon.routing.router import Router
+
+_SENDING_HOOKS = "on_originate", "choose_path", "on_departure"
+
+
+class DataPath:
+    def __init__(self, router: "Router") -> None:
+        self._router = router
+        self._stack = router.host.stack
+        self._by_hand = False
+        self.watches_arrivals = False
+
+    def serve(self, plugin: Plugin[Any]) -> None:
+        if not self._by_hand and overrides(type(plugin), *_SENDING_HOOKS):
+            self._by_hand = True
+            self._stack.divert_own(True)
+            self._router.divert_transit(self, True)
+        if not self.watches_arrivals and overrides(type(plugin), "on_arrival"):
+            self.watches_arrivals = True
+            self._stack.show_arrivals(True)
+
+    def shut_down(self) -> None:
+        if self._by_hand:
+            self._stack.divert_own(False)
+        if self.watches_arrivals:
+            self._stack.show_arrivals(False)
+
+    def send(self, packet: bytes, route: Route) -> None:
+        if self._by_hand:
+            self.send_to(self._next_hop(packet, route), packet)
+        else:
+            self._stack.send_packet(packet)
+
+    def _next_hop(self, packet: bytes, route: Route) -> Address:
+        paths = self._router.table.paths(route)
+        for plugin in self._router.plugins:
+            if isinstance(chosen := plugin.choose_path(packet, paths), Path):
+                return chosen.next_hop
+        return route.next_hop
+
+    def send_to(self, neighbour: Address, packet: bytes, trailer: bytes = b"") -> None:
+        router, (source, destination) = self._router, ipv4.endpoints(packet)
+        if (size := len(packet) + len(trailer)) > ipv4.MTU:
+            raise ValueError(f"{size} bytes do not fit a frame; send at most {ipv4.MTU}")
+        for plugin in router.plugins.outward_from(None):
+            if plugin.on_departure(packet, neighbour) is Verdict.HANDLED:
+                return
+        self._stack.send_frame(ethernet.frame(router.address, neighbour, packet) + trailer)
+        if source == router.address:
+            router.forwarding.data_seen(source, destination, None)
