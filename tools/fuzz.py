@@ -29,14 +29,31 @@ CBRGEN = b"""set u [new Agent/UDP]\n$ns_ attach-agent $node_(0) $u\nset n [new A
 $ns_ attach-agent $node_(1) $n\nset c [new Application/Traffic/CBR]\n$c set packetSize_ 512
 $c set interval_ 0.25\n$c set random_ 1\n$c set maxpkts_ 9\n$c attach-agent $u
 $ns_ connect $u $n\n$ns_ at 2 "$c start"\n"""
+SCRIPT = b"""set v(t) 2 ;# end\nset ns [new Simulator]\nset a [$ns node]\n$a set X_ 1; $a set Z_ 2
+for {set i 0} {$i < 3} {incr i} {\n set n($i) [$ns node]\n}\nproc p {} {global v}\nsource x
+$ns at $v(t) "$a setdest 3 4 5 \\\n 6; puts \\"a\\""\n$ns at 1 {$n(2) set Z_ 9}\n$ns run\n"""
+GRAPH = b"""{"metric": "ETX", "nodes": [{"id": "a"}, {"id": 1}], "links": [
+{"source": "a", "target": 1, "source_tq": 0.5, "target_tq": 1},
+{"source": 1, "target": "c", "cost": 2, "properties": {"lq": null}}]}"""
 MESSAGES = [harness.request(), harness.reply()]
 SAMPLES = {
     "wire": [b"||".join(map(codec.encode, MESSAGES))],
-    "movement": [TRACE, b"0 1 2 5 3 4\n0 9 9\n", b"#3D\n0 1 2 3 5 6 7 8\n"],
-    "flows": [CBRGEN, b"src,dst,start_s,stop_s,packets_per_s,bytes\n0,1,1.5,9,4,512\n"],
+    "movement": [TRACE, SCRIPT, b"0 1 2 5 3 4\n0 9 9\n", b"#3D\n0 1 2 3 5 6 7 8\n"],
+    "activity": [b'$ns_ at 1 "$g(0) start"; # SUMO-ID: a\n$ns_ at 2 "$g(0) stop"\n'],
+    "graph": [GRAPH],
+    "flows": [
+        CBRGEN,
+        SCRIPT[:48] + CBRGEN.replace(b"interval_ 0.25", b"rate_ 64kb"),
+        b"src,dst,start_s,stop_s,packets_per_s,bytes\n0,1,1.5,9,4,512\n",
+    ],
     "topology": [path.read_bytes() for path in ROOT.glob("topologies/**/*.yaml")],
 }
-LABS = {"movement": "mobility: {file: input}", "flows": "traffic: [{file: input}]"}
+LABS = {
+    "movement": "nodes: 3\nmobility: {file: input}",
+    "activity": "nodes: 3\nmobility: {file: trace, activity: input}",
+    "flows": "nodes: 3\ntraffic: [{file: input}]",
+    "graph": "links: {file: input}",
+}
 
 
 def feed_routers(data: bytes) -> None:
@@ -58,7 +75,8 @@ def feed_reader(data: bytes) -> None:
 target = sys.argv.pop(1)
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
-    (folder / "lab.yaml").write_text(f"nodes: 3\n{LABS.get(target, '')}")
+    (folder / "lab.yaml").write_text(LABS.get(target, ""))
+    (folder / "trace").write_bytes(TRACE)
     (corpus := folder / "corpus").mkdir()
     for number, sample in enumerate(SAMPLES[target]):
         (corpus / str(number)).write_bytes(sample)

@@ -48,7 +48,7 @@ def run(arguments: Namespace) -> int:
             {
                 "name": scenario.name,
                 "time_s": arguments.at,
-                "positions": dict(zip(names, world.positions, strict=True)),
+                "positions": dict(zip(names, world.shown_positions, strict=True)),
                 "links": [[names[first], names[second]] for first, second in links],
                 "flows": [[names[flow.source], names[flow.destination]] for flow in scenario.flows],
                 "attackers": attackers,

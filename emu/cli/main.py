@@ -119,8 +119,10 @@ def _parser() -> argparse.ArgumentParser:
     on_lab("routes", "show a node's routes", "them").add_argument("node", metavar="NODE")
     move = on_lab("move", "put a node somewhere else")
     move.add_argument("node", metavar="NODE")
+    metres = _within(units.metres, -1e9, 1e9)
     for axis in "xy":
-        move.add_argument(axis, metavar=axis.upper(), type=_within(units.metres, -1e9, 1e9))
+        move.add_argument(axis, metavar=axis.upper(), type=metres)
+    move.add_argument("z", metavar="Z", type=metres, nargs="?", help="without it, the height stays")
     capture = on_lab("capture", "stream a node's frames as pcap")
     capture.add_argument("node", metavar="NODE")
     target = capture.add_mutually_exclusive_group()

@@ -8,11 +8,11 @@ from emu.errors import listed
 
 
 def run(arguments: Namespace) -> int:
-    node, x, y = arguments.node, arguments.x, arguments.y
-    moved = client.ask(registry.find(arguments.lab), "move", node=node, to=[x, y])
-    print(
-        f"{node} is at ({x:g}, {y:g}). Its neighbours: {listed(moved['neighbours'], 12) or 'none'}"
-    )
+    node, to = arguments.node, [arguments.x, arguments.y, arguments.z]
+    to = to[:2] if arguments.z is None else to
+    moved = client.ask(registry.find(arguments.lab), "move", node=node, to=to)
+    place = ", ".join(f"{coordinate:g}" for coordinate in moved.get("position", to[:2]))
+    print(f"{node} is at ({place}). Its neighbours: {listed(moved['neighbours'], 12) or 'none'}")
     if moved["explicit"]:
         say("warning: this lab lists its links, so moving does not change them")
     return 0

@@ -8,7 +8,6 @@ from emu.cli.shared import print_json
 from emu.engines.live.control import client, registry
 from emu.errors import listed
 
-_HEADINGS = ("Node", "Address", "State", "Runs", "X", "Y", "Neighbours")
 _MOST_NEIGHBOURS = 6
 
 
@@ -30,7 +29,9 @@ def _show(status: dict[str, Any]) -> None:
     if status.get("prometheus"):
         screen.print(f"Prometheus is at {status['prometheus']}", soft_wrap=True)
     screen.print(f"Results go to {status['out']}\n", soft_wrap=True)
-    screen.print(tables.columns(_HEADINGS, map(_row, status["nodes"]), "X,Y"))
+    axes = "XYZ"[: len(status["nodes"][0]["position"])]
+    headings = ("Node", "Address", "State", "Runs", *axes, "Neighbours")
+    screen.print(tables.columns(headings, map(_row, status["nodes"]), "X,Y,Z"))
     screen.print()
     screen.print(tables.headline(status["summary"]))
     screen.print()

@@ -176,6 +176,16 @@ class ListOf(Form):
         return {"type": "array", "items": self.entry.schema()}
 
 
+class Coordinates(ListOf):
+    def read(self, value: Value, reading: Reading) -> tuple[float, ...]:
+        if len(value.as_list()) not in (2, 3):
+            raise value.expected("a list of two, such as [200, 0], or of three with a height")
+        return super().read(value, reading)
+
+    def schema(self) -> Schema:
+        return super().schema() | {"minItems": 2, "maxItems": 3}
+
+
 class Two(ListOf):
     def __init__(self, entry: Form, example: str) -> None:
         super().__init__(entry)

@@ -7,6 +7,7 @@ from pathlib import Path
 from emu.spec.context import Reading
 from emu.spec.inputs.document import Override, read_document
 from emu.spec.inputs.values import Value
+from emu.spec.links import nodes_in_files
 from emu.spec.names import Names
 from emu.spec.nodes import node_entries
 from emu.spec.scenario import FORMAT, TOPOLOGY, Scenario
@@ -27,6 +28,8 @@ def scenario_in(document: Value, path: Path) -> Scenario:
         raise document.error("this is a sweep file; run it with `emu sweep FILE --out DIR`")
     _check_format(document)
     top = document.fields(["format", *TOPOLOGY.keys])
+    if "nodes" not in top and (names := nodes_in_files(top, path.parent)):
+        top = top.including("nodes", names)
     reading = Reading(top, path.parent, Names(list(node_entries(top["nodes"]))))
     for name, key, form, default in TOPOLOGY.options:
         reading.known[name] = form.read(top[key], reading) if key in top else default

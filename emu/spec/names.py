@@ -6,6 +6,8 @@ from emu.errors import unknown
 from emu.spec.inputs import units
 from emu.spec.inputs.values import Value
 
+LONGEST_NAME = 63  # bytes
+
 
 class Names:
     def __init__(self, names: Sequence[str]) -> None:

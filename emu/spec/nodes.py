@@ -1,25 +1,24 @@
 """The `nodes` section."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Annotated, Any
 
 from emu.addressing import address_of
 from emu.errors import quoted
 from emu.models.mobility import MOBILITY
 from emu.models.mobility.base import Mobility, Placement
-from emu.models.mobility.path import Still, Trajectory
-from emu.spec.context import Reading, Writing
+from emu.models.mobility.path import Still, Trajectory, at_height, height_of
+from emu.spec.context import Reading, Writing, random_stream
 from emu.spec.forms import Form, ListOf, NodeByIndex, Schema, either
 from emu.spec.inputs import units
 from emu.spec.inputs.values import Fields, Value
 from emu.spec.kinds import Key, Record, mapping_of
+from emu.spec.names import LONGEST_NAME
 from emu.spec.routing import ROUTING
-from emu.spec.types import Point
+from emu.spec.types import MOST_NODES, Point
 from emu_daemon.plans import AttackPlan, Routing
 from emu_daemon.wire.addresses import Address
-
-MOST_NODES = 1000  # a Linux bridge has 1,023 ports
-_LONGEST_NAME = 63
 
 
 @dataclass(frozen=True)
@@ -57,10 +56,8 @@ def node_entries(value: Value) -> dict[str, Fields]:
     entries = {}
     for key, fields in named:
         name = key.text("a node's name")
-        if len(name.encode()) > _LONGEST_NAME or " " in name or "#" in name or name[0] == "-":
-            raise key.expected(
-                f"a name of up to {_LONGEST_NAME} bytes, with no space, # or first -"
-            )
+        if len(name.encode()) > LONGEST_NAME or " " in name or "#" in name or name[0] == "-":
+            raise key.expected(f"a name of up to {LONGEST_NAME} bytes, with no space, # or first -")
         if name in entries:
             raise key.error(f"{quoted(name)} is given twice; rename one")
         entries[name] = fields
@@ -71,15 +68,15 @@ class NodesForm(Form):
     """What a node does not give for itself, it takes from the lab's key of the same name."""
 
     def read(self, value: Value, reading: Reading) -> tuple[Node, ...]:
-        lab, nodes, unplaced = reading.known, [], []
+        lab, nodes, unplaced = reading.known, [], {}
         inherited: dict[str, Any] = {option.name: lab.get(option.name) for option in _NODE.options}
         for index, (name, fields) in enumerate(node_entries(value).items()):
             own = inherited | _NODE.given(fields, reading)
-            model, random = own["mobility"], reading.random("mobility", index)
-            placement = Placement(index, lab["area"], own["position"], random)
+            model, placement = own["mobility"], _placement(index, own["position"], reading)
             trajectory = _trajectory(model, placement, fields, reading)
-            if not model.places(index):
-                unplaced += [name] * (model is lab["mobility"] and own["position"] is None)
+            if not model.places(index) and own["position"] is None:
+                if model is lab["mobility"]:
+                    unplaced[index] = name
                 if isinstance(trajectory, Still):
                     own["position"] = trajectory.point
             nodes.append(Node(index, name, trajectory=trajectory, **own))
@@ -106,6 +103,12 @@ class NodesForm(Form):
         )
 
 
+def _placement(index: int, position: Point | None, reading: Reading) -> Placement:
+    area, random = reading.known["area"], reading.random("mobility", index)
+    common = partial(random_stream, reading.known["seed"], "common mobility")
+    return Placement(index, area, position and position[:2], height_of(position), random, common)
+
+
 def _trajectory(
     model: Mobility, placement: Placement, fields: Fields, reading: Reading
 ) -> Trajectory:
@@ -117,4 +120,6 @@ def _trajectory(
     except ValueError as error:
         raise fields.nearest("position").error(str(error)) from None
     trajectory(0.0)  # a user's function fails now rather than in the lab
+    if placement.height and not model.places(placement.index):
+        return at_height(trajectory, placement.height)
     return trajectory

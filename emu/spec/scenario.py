@@ -15,23 +15,26 @@ from emu.addressing import index_of
 from emu.errors import OptionError
 from emu.models.mobility import MOBILITY
 from emu.models.mobility.base import Mobility
+from emu.models.mobility.path import at_height, height_of
 from emu.models.mobility.static import Static
 from emu.models.radio import RADIO
 from emu.models.radio.base import Antennas, Medium, Radio, Setup, Tally
 from emu.models.radio.changes import Change, Move
 from emu.models.radio.link import LinkRadio
+from emu.models.radio.presence import with_presence
 from emu.models.radio.shape import Link, Shape
 from emu.models.radio.world import World
 from emu.models.traffic.flow import Flow
 from emu.spec.attacks import Assignment, AttacksForm
 from emu.spec.context import random_stream
 from emu.spec.events import EventsForm
-from emu.spec.forms import AmountOrWord, ListOf
+from emu.spec.forms import AmountOrWord
 from emu.spec.kinds import Key, Record
-from emu.spec.nodes import MOST_NODES, Node, NodesForm
+from emu.spec.links import LinksForm
+from emu.spec.nodes import Node, NodesForm
 from emu.spec.routing import ROUTING
 from emu.spec.traffic import TrafficForm
-from emu.spec.types import Area, Name, Pair
+from emu.spec.types import MOST_NODES, Area, Name, Pair
 from emu_daemon.host import Clock, Keys
 from emu_daemon.options import Period, Quantity, Seconds
 from emu_daemon.plans import Routing, is_insider
@@ -60,7 +63,7 @@ class Scenario:
     routing: Annotated[Routing | None, ROUTING] = field(default_factory=Routing)
     mobility: Annotated[Mobility, MOBILITY] = field(default_factory=Static)
     nodes: Annotated[tuple[Node, ...], NodesForm()]
-    links: Annotated[tuple[Link, ...], ListOf(Record(Link, "between"))] | None = None
+    links: Annotated[tuple[Link, ...], LinksForm()] | None = None
     flows: Annotated[tuple[Flow, ...], TrafficForm(), Key("traffic")] = ()
     attacks: Annotated[tuple[Assignment, ...], AttacksForm()] = ()
     events: Annotated[tuple[Change, ...], EventsForm()] = ()
@@ -147,13 +150,33 @@ class Scenario:
     def send_times(self, flow: int) -> Iterator[float]:
         return self.flows[flow].send_times(self.end, self.random("flow", flow))
 
-    def world(self) -> World:
+    @cached_property
+    def absent_at_first(self) -> set[int]:
+        return {n.index for n in self.nodes if not n.mobility.presence(n.index).at_first}
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """The events, and the comings and goings that mobility adds."""
+        return with_presence(self.events, [n.mobility.presence(n.index) for n in self.nodes])
+
+    def world(self, *, takes_commands: bool = False) -> World:
         radio, trajectories = self.radio, [node.trajectory for node in self.nodes]
-        return World(trajectories, radio.range, radio.shapes(), radio.fade_start, self.graph)
+        rises = any(isinstance(event, Move) and height_of(event.to) for event in self.events)
+        if rises:  # so that the run's positions have one shape from the start
+            trajectories = [at_height(trajectory, 0.0) for trajectory in trajectories]
+        return World(
+            trajectories,
+            radio.range,
+            radio.shapes(),
+            radio.fade_start,
+            self.graph,
+            off=self.absent_at_first,
+            may_rise=takes_commands,
+        )
 
     def world_at(self, time: float) -> World:
         world = self.world()
-        for event in self.events:
+        for event in self.changes:
             if event.at <= time:
                 event.apply(world)
         world.advance(time)

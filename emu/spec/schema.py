@@ -9,7 +9,7 @@ from emu.models.radio import RADIO
 from emu.models.radio.propagation import PROPAGATION
 from emu.models.traffic import TRAFFIC
 from emu.spec.attacks import ATTACK_KINDS
-from emu.spec.forms import Schema
+from emu.spec.forms import Schema, either
 from emu.spec.kinds import Record, mapping_of, summary_of
 from emu.spec.routing import DEFENCE_KINDS, ROUTING
 from emu.spec.scenario import FORMAT, TOPOLOGY
@@ -20,7 +20,8 @@ _NAME_WIDTH, _LINE_WIDTH = 19, 79
 
 def topology_schema() -> Schema:
     shared = {"routing": ROUTING.schema(), "mobility": MOBILITY.schema()}
-    topology = mapping_of({"format": {"const": FORMAT}} | TOPOLOGY.properties(), ["nodes"])
+    topology = mapping_of({"format": {"const": FORMAT}} | TOPOLOGY.properties())
+    topology |= either({"required": ["nodes"]}, {"required": ["links"]})
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "An emu topology"}
     return {**head, **_with_references(topology, shared), "definitions": shared}
 

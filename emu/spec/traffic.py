@@ -8,9 +8,9 @@ from random import Random
 from typing import Any
 
 from emu.models.traffic import TRAFFIC
-from emu.models.traffic.cbrgen import read_cbrgen
 from emu.models.traffic.csv_flows import read_csv_flows
 from emu.models.traffic.flow import MOST_FLOWS, Flow
+from emu.models.traffic.ns2 import read_ns2_flows
 from emu.spec.context import Reading, Writing
 from emu.spec.forms import FileName, Form, Schema, either
 from emu.spec.inputs import units
@@ -89,10 +89,10 @@ def _spare(value: Value, node_count: int) -> int:
 def _flows_in_file(value: Value, reading: Reading) -> list[Flow]:
     file = reading.file(value)
     text = file.text()
-    if re.search(r"^\s*\$ns", text, re.MULTILINE | re.IGNORECASE):
-        flows = read_cbrgen(file.path, text, len(reading.names), reading.warn)
+    if re.search(r"^[ \t]*(\$[a-z]|set[ \t]+\S+[ \t]+\[)", text, re.MULTILINE | re.IGNORECASE):
+        flows = read_ns2_flows(file.path, text, len(reading.names), reading.warn)
     else:
         flows = read_csv_flows(file.path, text, reading.names.find, reading.warn)
     if not flows:
-        reading.warn(value.remark("the file gives no flow"))
+        reading.warn(value.remark("the file gives no flow; add some, or remove this entry"))
     return flows

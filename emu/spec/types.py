@@ -6,6 +6,7 @@ from emu.spec import forms
 from emu_daemon.options import LONGEST_TIME, Quantity
 
 FARTHEST = 1e9  # metres from the origin, on any axis
+MOST_NODES = 1000  # a Linux bridge has 1,023 ports
 
 _LENGTH = Quantity("length", 1, FARTHEST)
 _SPEED = Quantity("speed", 0, 10_000)
@@ -13,7 +14,7 @@ _COORDINATE = forms.Amount(Quantity("length", -FARTHEST, FARTHEST))
 
 Length = Annotated[float, _LENGTH]
 Distance = Annotated[float, Quantity("length", 0, FARTHEST)]
-Point = Annotated[tuple[float, float], forms.Two(_COORDINATE, "[200, 0]")]
+Point = Annotated[tuple[float, ...], forms.Coordinates(_COORDINATE)]  # x, y and perhaps a height
 Area = Annotated[tuple[float, float], forms.Two(forms.Amount(_LENGTH), "[600, 600]")]
 Speed = Annotated[float, _SPEED]
 Speeds = Annotated[tuple[float, float], forms.Span(_SPEED)]

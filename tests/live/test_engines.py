@@ -6,6 +6,8 @@ import pytest
 
 from emu import sweep
 from tests.live.labs import emu, eventually, round_trips
+from tests.scraping import fetch, samples_in
+from tests.spec.test_cars import activity, sumo_trace
 from tests.support import chain, flow
 
 
@@ -50,6 +52,37 @@ def test_aomdv_fails_over_in_the_kernel_without_a_discovery(lab, carrier):
     summary = running.down()
     assert len(running.events("discovery")) == 1
     assert summary["received"] >= summary["sent"] - 1
+
+
+def test_a_move_lifts_a_node_out_of_range(lab):
+    running = lab(nodes=chain("ab"), radio="shared", traffic=[flow("a", "b", rate=200)]).up()
+    assert [node["position"] for node in running.ask("status")["nodes"]] == [[0, 0], [200, 0]]
+    assert "neighbours: none" in running.command("move", "b", 0, 0, 300).stdout
+    assert "b is at (5, 0, 300)" in running.command("move", "b", 5, 0).stdout
+    status = running.ask("status")
+    assert [node["position"] for node in status["nodes"]] == [[0, 0, 0], [5, 0, 300]]
+    assert "Z" in running.command("status").stdout.split()
+    samples = samples_in(fetch(status["metrics"]))
+    assert [sample.value for sample in samples if sample.labels.get("axis") == "z"] == [0, 300]
+    assert running.down()["status"] == "complete"
+
+
+@pytest.mark.parametrize("carrier", ["kernel", "relay"])
+def test_a_car_relays_only_while_it_is_on_the_road(lab, write, carrier):
+    trace = write(sumo_trace((0, 0, 5), (400, 0, 5), (200, 1, 3)), "cars.tcl")
+    switches = write(activity((0, 0), (1, 0), (2, 1, 3)), "activity.tcl")
+    spans = [(2, 0, 0.9), (0, 1.2, 2.9), (0, 3.1, 4)]
+    running = lab(
+        nodes=3,
+        duration=4,
+        drain=0.2,
+        radio={"carrier": carrier},
+        mobility={"file": str(trace), "activity": str(switches)},
+        traffic=[flow(source, 1, start=start, stop=stop) for source, start, stop in spans],
+    )
+    summary = running.run()
+    assert [each["received"] for each in summary["flows"]] == [0, 7, 0]
+    assert summary["drops"]["node_down"] == 4
 
 
 def test_a_sweep_runs_live_too(lab, tmp_path):

@@ -33,7 +33,7 @@ class Channel:
         medium = scenario.medium(world, self.clock, self, self.journal.tally)
         self.transmit = medium.transmit
         driver = WorldDriver(world, self.clock, self.journal, medium.update_links, lambda *_: None)
-        driver.start(scenario.events)
+        driver.start(scenario.changes)
 
     def deliver(self, receivers, frame):
         self.delivered += [(self.clock.now(), receiver, frame) for receiver in receivers]

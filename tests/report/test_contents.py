@@ -34,6 +34,13 @@ def test_every_packet_has_the_fate_that_the_summary_counts(sim):
         assert Counter(fate["cause"] for fate in fates if fate["node"] == node) == counts
 
 
+def test_a_lab_that_gains_a_height_has_one_throughout(sim):
+    folder = sim(nodes=chain("ab"), duration=3)
+    append_events(folder, {"t": 2, "event": "positions", "positions": {"a": [0, 0, 500]}})
+    first, second = read(folder)["replay"]["tracks"]
+    assert (first, second) == ([[0, 0, 0, 0], [2, 0, 0, 0], [2, 0, 0, 500]], [[0, 200, 0, 0]])
+
+
 def test_the_order_of_the_log_does_not_matter(run):
     expected = read(run)
     lines = (run / "events.jsonl").read_text().splitlines(keepends=True)

@@ -10,7 +10,7 @@ from tests.report.folders import (
     summary_of,
     write_sweep,
 )
-from tests.support import chain, flow
+from tests.support import chain, flow, placed
 
 SCRUBBER = ".scrubber input"
 RED, AMBER, BLUE = (0xD9, 0x2D, 0x3F), (0xC7, 0x77, 0x00), (0x25, 0x63, 0xEB)
@@ -29,6 +29,15 @@ def pixels(page, colour):
     near = f"{list(colour)}.every((part, k) => Math.abs(all[i + k] - part) < 6)"
     count = f"{data}.filter((_, i, all) => i % 4 === 0 && all[i + 3] > 150 && {near}).length"
     return page.on("canvas", count)[0]
+
+
+def test_a_label_gives_the_height(show, sim):
+    page = show(sim(nodes=placed(kite=(0, 0, 120), hill=(90, 0)), duration=2))
+    spy = "window.said = [], CanvasRenderingContext2D.prototype.fillText = (t) => said.push(t)"
+    page.evaluate(f"({spy}, 0)")
+    page.enter(SCRUBBER, 1)
+    said = page.evaluate("new Promise((done) => requestAnimationFrame(() => done(said)))")
+    assert {text for text in said if "height" in text} == {"height 120 m"}
 
 
 def test_the_figures_are_those_of_the_summary(show, defended):

@@ -39,12 +39,12 @@ def test_speed_zero_stands_still_with_a_warning_or_jumps(traced):
 
 def test_tcl_loops_are_refused_by_line(traced):
     with pytest.raises(InputError, match="trace:3: Tcl loops"):
-        traced(START + "for {set i 0} {$i < 5} {incr i} {\n}")
+        traced(START + "for {set i 0} {$i < 5} {incr i} {\n$node_($i) set X_ 1\n}")
 
 
 @pytest.mark.parametrize(
     "content",
-    [b"0 0 0 10 20 40\n", b"#3D\n0 0 0 1 10 20 40 1\n", gzip.compress(b"0 0 0 10 20 40", mtime=0)],
+    [b"0 0 0 10 20 40\n", b"#3D\n0 0 0 0 10 20 40 0\n", gzip.compress(b"0 0 0 10 20 40", mtime=0)],
 )
 def test_bonnmotion(traced, content):
     assert path(traced(content), 5, 50) == [(10, 20), (20, 40)]

@@ -71,6 +71,8 @@ def values(form):
             return st.dictionaries(st.sampled_from("ab"), st.sampled_from([None, 1, 1.0, "", [0]]))
         case forms.Span():
             return values(form.entry) | st.lists(values(form.entry), min_size=2, max_size=2)
+        case forms.Coordinates():
+            return st.lists(values(form.entry), min_size=2, max_size=3)
         case forms.Two():
             return st.lists(values(form.entry), min_size=2, max_size=2, unique=True)
         case Record():
@@ -190,6 +192,15 @@ def test_every_declared_kind(kind, data):
         VALIDATOR.validate(yaml.safe_load(path.read_text()))
         VALIDATOR.validate(yaml.safe_load(resolved(scenario)[0]))
         assert_round_trip(path)
+
+
+def test_cars_with_heights_and_moves_from_a_position(write):
+    write('$ns_ at 0 "$node_(3) setdest 0 0 1"', "moves.tcl")
+    write('$ns_ at 0.6 "$g(3) start"', "activity.tcl")
+    nodes = {name: {"position": [9, 9, 9]} for name in NAMES}
+    topology = {"nodes": nodes, "mobility": {"file": "moves.tcl", "activity": "activity.tcl"}}
+    summary = assert_round_trip(write(as_yaml(BASE | topology)))
+    assert summary["discoveries"]["delay_ms"]["mean"] > 600
 
 
 def test_two_scripts_with_one_function_name_stay_apart(write):

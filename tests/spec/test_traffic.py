@@ -70,6 +70,10 @@ def test_cbrgen_leaves_out_a_node_that_does_not_exist(from_file):
     assert "uses node 3" in scenario.warnings[0]
 
 
+def test_a_header_alone_gives_a_warning(from_file):
+    assert "the file gives no flow" in from_file(CSV.partition("\n")[0]).warnings[0]
+
+
 def test_a_flow_ends_with_the_run():
     scenario = scenario_of(nodes=2, duration=2, traffic=[flow(0, 1, rate=2, start=0.5, stop=9)])
     assert list(scenario.send_times(0)) == [0.5, 1, 1.5]

@@ -31,7 +31,7 @@ class Network:
         self.driver = WorldDriver(
             self.world, clock, self._journal, self._medium.update_links, self._set_power
         )
-        self.driver.start(scenario.events)
+        self.driver.start(scenario.changes)
         clock.run_until(0.0)
         for index, node in enumerate(self.nodes):
             node.set_power(index not in self.world.off)

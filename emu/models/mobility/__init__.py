@@ -1,6 +1,9 @@
 """Mobility models and trace readers. A position is a pure function of time."""
 
 from emu.models.mobility.gauss_markov import GaussMarkov
+from emu.models.mobility.group import Group
+from emu.models.mobility.manhattan import Manhattan
+from emu.models.mobility.random_walk import RandomWalk
 from emu.models.mobility.random_waypoint import RandomWaypoint
 from emu.models.mobility.scripted import Scripted
 from emu.models.mobility.static import Static
@@ -14,6 +17,9 @@ MOBILITY = Kinds(
         "static": Static,
         "random-waypoint": RandomWaypoint,
         "gauss-markov": GaussMarkov,
+        "random-walk": RandomWalk,
+        "manhattan": Manhattan,
+        "group": Group,
         "python": Scripted,
         "trace": Trace,
     },

@@ -1,12 +1,24 @@
 """What every mobility model is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
+from typing import NamedTuple
 
+from emu.errors import OptionError
 from emu.models.mobility.path import Trajectory
 from emu.spec.types import Area, Point
+
+_SLOWEST = 0.01  # m/s
+
+
+class Presence(NamedTuple):
+    at_first: bool
+    switches: Sequence[float]  # the times after 0, in order, at which the node comes or goes
+
+
+ALWAYS = Presence(True, ())
 
 
 @dataclass(frozen=True)
@@ -15,14 +27,21 @@ class Placement:
 
     index: int
     area: Area
-    position: Point | None
+    position: Point | None  # x and y
+    height: float  # the node keeps it, unless the model gives heights of its own
     random: Random
+    common_random: Callable[..., Random]  # by purpose; the same draws for every node that asks
 
     def anywhere(self) -> Point:
         return self.random.uniform(0, self.area[0]), self.random.uniform(0, self.area[1])
 
     def start(self) -> Point:
         return self.position or self.anywhere()
+
+    def require_inside(self) -> None:
+        sides = zip(self.position or (), self.area, strict=False)
+        if not all(0 <= coordinate <= side for coordinate, side in sides):
+            raise ValueError("in this model a node must start inside the area; enlarge `area`")
 
 
 @dataclass(frozen=True)
@@ -35,6 +54,20 @@ class Mobility(ABC):
         """Whether it puts the node somewhere whatever its `position`."""
         return False
 
-    def mismatches(self, node_count: int, unplaced: Sequence[str]) -> Iterable[str]:
-        """Warnings. `unplaced` are its nodes that neither it nor a `position` places."""
+    def presence(self, node: int) -> Presence:
+        """While a node is absent, it is off the air."""
+        return ALWAYS
+
+    def mismatches(self, node_count: int, unplaced: Mapping[int, str]) -> Iterable[str]:
+        """Warnings. `unplaced` names its nodes that neither it nor a `position` places."""
         return ()
+
+
+def require_steady(speed: tuple[float, float]) -> None:
+    """For models that draw a speed for a distance, so that slow trips last the longest."""
+    if speed[0] < _SLOWEST and speed[1] > 0:
+        raise OptionError(
+            "speed",
+            "with speeds near 0 the nodes slow down for ever and there is no steady state; "
+            f"give a lowest speed of {_SLOWEST} or more, such as [1, 10]",
+        )

@@ -1,4 +1,7 @@
-"""BonnMotion's own format: a line of `time x y` triples for each node."""
+"""BonnMotion's own format: a line of `time x y` triples for each node.
+
+After a line `#3D` they are `time x y z`.
+"""
 
 from itertools import pairwise
 from pathlib import Path
@@ -13,7 +16,7 @@ def read_bonnmotion(path: Path, text: str) -> dict[int, list[Waypoint]]:
     group = "time x y"
     for number, line in enumerate(text.split("\n"), start=1):
         words = line.split()
-        if line.strip().upper() == "#3D":
+        if "".join(words).upper() == "#3D":
             group = "time x y z"
         if not words or words[0].startswith("#"):
             continue
@@ -21,7 +24,7 @@ def read_bonnmotion(path: Path, text: str) -> dict[int, list[Waypoint]]:
         if len(values) % width:
             problem = f"{len(values)} numbers do not make groups of `{group}`; complete the line"
             raise error_at(path, number, problem)
-        track = [Waypoint(*values[first : first + 3]) for first in range(0, len(values), width)]
+        track = [Waypoint(*values[first : first + width]) for first in range(0, len(values), width)]
         for earlier, later in pairwise(track):
             if later.time < earlier.time:
                 problem = f"time {later.time:g} follows {earlier.time:g}; put the times in order"

@@ -23,9 +23,7 @@ class GaussMarkov(Mobility):
     step: Period = 1.0
 
     def trajectory(self, placement: Placement) -> Trajectory:
-        sides = zip(placement.position or (), placement.area, strict=False)
-        if not all(0 <= coordinate <= side for coordinate, side in sides):
-            raise ValueError("a Gauss-Markov node must start inside the area; enlarge `area`")
+        placement.require_inside()
         return WaypointPath(self._waypoints(placement))
 
     def _waypoints(self, placement: Placement) -> Iterator[Waypoint]:

@@ -4,12 +4,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from emu.errors import OptionError
-from emu.models.mobility.base import Mobility, Placement
+from emu.models.mobility.base import Mobility, Placement, require_steady
 from emu.models.mobility.path import Still, Trajectory, Waypoint, WaypointPath
 from emu.spec.types import Point, Speeds, Times
-
-_SLOWEST = 0.01  # m/s
 
 
 @dataclass(frozen=True)
@@ -20,12 +17,7 @@ class RandomWaypoint(Mobility):
     pause: Times = (0.0, 0.0)
 
     def __post_init__(self) -> None:
-        if self.speed[0] < _SLOWEST and self.speed[1] > 0:
-            raise OptionError(
-                "speed",
-                "with speeds near 0 the nodes slow down for ever and there is no steady state; "
-                f"give a lowest speed of {_SLOWEST} or more, such as [1, 10]",
-            )
+        require_steady(self.speed)
 
     def trajectory(self, placement: Placement) -> Trajectory:
         if self.speed[1] == 0:

@@ -1,7 +1,8 @@
-"""Movement from a user's own function: `position(node, time, **options) -> (x, y)`."""
+"""Movement from a user's own function: `position(node, time, **options) -> (x, y[, z])`."""
 
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import islice
 
 from emu.errors import OptionError, error_at, quoted, unknown
 from emu.models.mobility.base import Mobility, Placement
@@ -34,23 +35,32 @@ class Scripted(Mobility):
         return True
 
     def trajectory(self, placement: Placement) -> Trajectory:
-        return partial(self._position, placement.index)
+        return partial(self._position, placement.index, len(self._point(placement.index, 0.0)))
 
-    def _position(self, node: int, time: float) -> Point:
+    def _position(self, node: int, length: int, time: float) -> Point:
+        if len(point := self._point(node, time)) != length:
+            problem = f"{self._invocation(node, time)} gave {len(point)} numbers, and {length} at "
+            raise error_at(
+                self.file.path, None, problem + "time 0; return a height always or never"
+            )
+        return point
+
+    def _point(self, node: int, time: float) -> Point:
         try:
             result = self.file.definitions[self.function](node, time, **self.options)
         except (Exception, SystemExit) as error:
             raise fault_in(self.file.path, error, f" (in {self._invocation(node, time)})") from None
         try:
-            x, y = map(float, result)
+            x, y, *height = map(float, islice(result, 4))
             if abs(x) <= FARTHEST and abs(y) <= FARTHEST:
-                return x, y
+                if not height:
+                    return x, y
+                if len(height) == 1 and abs(height[0]) <= FARTHEST:
+                    return x, y, height[0]
         except (TypeError, ValueError, OverflowError):
             pass
-        problem = (
-            f"{self._invocation(node, time)} gave {quoted(str(result))}; return (x, y) in metres"
-        )
-        raise error_at(self.file.path, None, problem)
+        problem = f"{self._invocation(node, time)} gave {quoted(str(result))}"
+        raise error_at(self.file.path, None, f"{problem}; return (x, y) or (x, y, z) in metres")
 
     def _invocation(self, node: int, time: float) -> str:
         return f"{self.function}(node={node}, time={time:g})"

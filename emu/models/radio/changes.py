@@ -25,7 +25,7 @@ class Move(Change):
     to: Point
 
     def apply(self, world: World) -> None:
-        world.move(self.node, self.to)
+        world.move(self.node, self.to, self.at)
 
 
 @dataclass(frozen=True)

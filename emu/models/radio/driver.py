@@ -33,6 +33,8 @@ class WorldDriver:
     def start(self, changes: Sequence[Change]) -> None:
         self._update()
         self.record_positions()
+        for node in sorted(self._world.off):  # an engine leaves these off by itself
+            self._journal.record("node_down", node=node)
         for change in changes:
             self._clock.call_at(change.at, self.apply, change)
         if self._world.is_moving:
@@ -49,12 +51,12 @@ class WorldDriver:
     def record_positions(self) -> None:
         moved = {
             node: point
-            for node, point in enumerate(self._world.positions)
+            for node, point in enumerate(self._world.shown_positions)
             if self._recorded_positions.get(node) != point
         }
         if moved:
             self._recorded_positions.update(moved)
-            rounded = {node: [round(x, 2), round(y, 2)] for node, (x, y) in moved.items()}
+            rounded = {node: [round(part, 2) for part in point] for node, point in moved.items()}
             self._journal.record("positions", positions=rounded)
 
     def _tick(self, number: int) -> None:

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from itertools import product
 from math import dist
 
@@ -24,19 +24,22 @@ class Proximity:
         self._skin = reach * _SKIN
         self._only_crossings = only_crossings
         self._listed_at: Sequence[Point] = ()
+        self._left_out: Set[int] = frozenset()
         self._farthest_move = 0.0
         self._margins: list[float] = []
         self._firsts: list[int] = []
         self._seconds: list[int] = []
 
-    def relist(self, positions: Sequence[Point]) -> bool:
-        """False if there was no need to."""
+    def relist(self, positions: Sequence[Point], off: Set[int]) -> bool:
+        """False if there was no need to. Nodes that are off are left out, since hundreds of cars
+        may wait at one spot for their turn."""
         move = max(map(dist, positions, self._listed_at), default=math.inf)
         self._farthest_move = max(move, self._farthest_move)
-        if self._farthest_move < self._skin / 2:
+        if self._farthest_move < self._skin / 2 and self._left_out <= off:
             return False
         self._listed_at, self._farthest_move = list(positions), 0.0
-        near = _within(positions, self._reach + self._skin)
+        self._left_out = frozenset(off)
+        near = _within(positions, self._reach + self._skin, off)
         by_margin = sorted([(abs(apart - self._reach), pair) for pair, apart in near])
         self._margins = [margin for margin, _ in by_margin]
         self.candidates = [pair for _, pair in by_margin]
@@ -62,10 +65,13 @@ def cells_around(cell: tuple[float, float]) -> Iterator[tuple[float, float]]:
     return product((x - 1, x, x + 1), (y - 1, y, y + 1))
 
 
-def _within(positions: Sequence[Point], reach: float) -> Iterator[tuple[Pair, float]]:
+def _within(
+    positions: Sequence[Point], reach: float, off: Set[int]
+) -> Iterator[tuple[Pair, float]]:
     cells = defaultdict(list)
     for node, point in enumerate(positions):
-        cells[cell_of(point, reach)].append(node)
+        if node not in off:
+            cells[cell_of(point, reach)].append(node)
     for cell, nodes in cells.items():
         near = [node for other in cells_around(cell) for node in cells.get(other, ())]
         for first in nodes:

@@ -5,7 +5,7 @@ from itertools import compress
 from operator import ne
 from typing import TypeAlias
 
-from emu.models.mobility.path import Still, Trajectory
+from emu.models.mobility.path import Still, Trajectory, at_height, has_height, height_of
 from emu.models.radio.geometry import Proximity
 from emu.models.radio.shape import Shape
 from emu.spec.types import Pair, Point
@@ -23,14 +23,25 @@ class World:
         shapes: Sequence[Shape],
         fade_start: float,
         graph: Mapping[Pair, Shape] | None,
+        *,
+        off: Iterable[int] = (),
+        may_rise: bool = False,
     ) -> None:
-        """`shapes` go in even steps from `fade_start` to `reach`. A graph takes their place."""
+        """`shapes` go in even steps from `fade_start` to `reach`. A graph takes their place.
+
+        All `positions` have one length, for good. So a flat world must be told if a move
+        `may_rise` above it.
+        """
+        self.has_heights = any(map(has_height, trajectories))
+        self._is_flat = not (self.has_heights or may_rise)
         self.node_count = len(trajectories)
         self.links: dict[Pair, Shape] = {}
         self.positions: list[Point] = []
-        self.off: set[int] = set()
+        self.off = set(off)
         self.shapes = set(shapes if graph is None else graph.values())  # all that a link may have
-        self._trajectories = list(trajectories)
+        self._trajectories = [
+            each if self._is_flat else at_height(each, 0.0) for each in trajectories
+        ]
         self._shapes = shapes
         self._fade_start = fade_start
         self._steps_per_metre = (len(shapes) - 1) / (reach - fade_start)
@@ -46,7 +57,18 @@ class World:
     def is_moving(self) -> bool:
         return not all(isinstance(trajectory, Still) for trajectory in self._trajectories)
 
-    def move(self, node: int, point: Point) -> None:
+    @property
+    def shown_positions(self) -> list[Point]:
+        """For people and files: x and y alone, as long as no node has a height."""
+        return self.positions if self.has_heights else [point[:2] for point in self.positions]
+
+    def move(self, node: int, point: Point, time: float) -> None:
+        """Without a height in `point`, the node keeps the one that it has at that time."""
+        self.has_heights |= bool(height_of(point))
+        if self._is_flat:
+            point = point[:2]
+        elif len(point) == 2:
+            point = (*point, height_of(self._trajectories[node](time)))
         self._trajectories[node] = Still(point)
 
     def set_power(self, node: int, on: bool) -> None:
@@ -75,7 +97,7 @@ class World:
         return changes
 
     def _follow_distances(self) -> None:
-        relisted = self._proximity.relist(self.positions)
+        relisted = self._proximity.relist(self.positions, self.off)
         steps = self._steps_at(self._proximity.distances(self.positions, of_all=relisted))
         before, self._steps[: len(steps)] = self._steps[: len(steps)], steps
         pairs = zip(self._proximity.candidates, steps, strict=False)

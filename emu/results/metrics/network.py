@@ -30,7 +30,7 @@ class Network(Metric):
         places = (
             ((names[node], axis), value)
             for node, point in positions.items()
-            for axis, value in zip("xy", point, strict=True)
+            for axis, value in zip("xyz", point, strict=False)
         )
         yield Series(
             "gauge", "node_position_meters", "Where the node is.", ["node", "axis"], places

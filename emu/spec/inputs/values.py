@@ -124,6 +124,12 @@ class Value:
             raise self.expected(f"a list of two, such as {example}")
         return entries[0], entries[1]
 
+    def standing_for(self, words: Iterable[str]) -> "Value":
+        """A list of words, as if it were written here."""
+        marks = self.node.start_mark, self.node.end_mark
+        entries = [yaml.ScalarNode("tag:yaml.org,2002:str", word, *marks) for word in words]
+        return Value(yaml.SequenceNode("tag:yaml.org,2002:seq", entries, *marks), self.key)
+
     def expanded(self, key: str | None) -> "Value":
         """As a mapping, where anything else is short for the value of `key`."""
         node = self.node
@@ -196,6 +202,9 @@ class Fields:
         if name not in self._values:
             raise self.missing(name)
         return self._values[name]
+
+    def including(self, name: str, value: Value) -> "Fields":
+        return Fields(self.whole, {**self._values, name: value})
 
     def missing(self, name: str) -> InputError:
         return self.whole.error(f"the key {name!r} is missing; add it")

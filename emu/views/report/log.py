@@ -9,7 +9,7 @@ from emu.errors import error_at, quoted
 from emu.results.journal import Event
 from emu.views.report.files import RESTORE, opened
 from emu.views.report.setting import Setting
-from emu.views.report.shapes import Each, MisshapenError, shaped
+from emu.views.report.shapes import Each, MisshapenError, Place, shaped
 
 _HEAD = {"t": float, "event": str}
 _OF_NODE = {"node": str}
@@ -19,7 +19,7 @@ _SHAPES: dict[str, dict[str, Any]] = {
     "received": _OF_PACKET | {"delay": float, "hops": int},
     "dropped": _OF_PACKET | _OF_NODE | {"cause": str},
     "hop": _OF_NODE | {"previous": str, "source": str, "destination": str},
-    "positions": {"positions": Each((float, float))},
+    "positions": {"positions": Each(Place())},
     "link_up": {"between": (str, str)},
     "link_down": {"between": (str, str)},
     "attack_start": _OF_NODE | {"type": str},

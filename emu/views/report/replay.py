@@ -39,22 +39,25 @@ def replay_of(events: Sequence[Event], setting: Setting, scoring: Scoring) -> di
     }
 
 
-def _tracks(events: Iterable[Event], node_count: int) -> list[list[list[float]]]:
-    """For each node, `[time, x, y]` points with straight lines between them."""
+def _tracks(events: Sequence[Event], node_count: int) -> list[list[list[float]]]:
+    """For each node, `[time, x, y]` points with straight lines between them. If any has a height,
+    all have."""
+    axes = max((len(at) for event in events for at in event["positions"].values()), default=2)
     tracks: list[list[list[float]]] = [[] for _ in range(node_count)]
     last_moves = [0.0] * node_count
     for event in events:
         time = round(event["t"], 3)
-        for node, (x, y) in event["positions"].items():
+        for node, at in event["positions"].items():
+            point = [*at, 0.0][:axes]
             if track := tracks[node]:
                 then, *place = track[-1]
-                move = math.dist(place, (x, y))
+                move = math.dist(place, point)
                 jumps = move > max(_SHORTEST_JUMP, _JUMP_FACTOR * last_moves[node])
                 leaves = time if jumps else round(time - _POSITION_PERIOD, 3)
                 if jumps or leaves > then + _POSITION_PERIOD / 2:
                     track.append([leaves, *place])
                 last_moves[node] = move
-            track.append([time, round(x, 1), round(y, 1)])
+            track.append([time, *(round(coordinate, 1) for coordinate in point)])
     return tracks
 
 

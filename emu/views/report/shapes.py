@@ -23,6 +23,10 @@ class Each(NamedTuple):
     shape: Any
 
 
+class Place:
+    """x, y and perhaps a height."""
+
+
 class MisshapenError(ValueError):
     def __init__(self, place: str, expected: str) -> None:
         subject = quoted(place.lstrip(".")) if place else "it"
@@ -35,6 +39,8 @@ def shaped(value: Any, shape: Any, place: str = "") -> Any:
         if not _is_a(value, shape):
             raise MisshapenError(place, _KINDS[shape])
         return value
+    if isinstance(shape, Place):
+        shape = (float,) * (3 if isinstance(value, list) and len(value) == 3 else 2)
     if isinstance(shape, Maybe):
         return None if value is None else shaped(value, shape.shape, place)
     if isinstance(shape, dict | Each):

@@ -27,7 +27,7 @@ class Carrier(ABC):
     def __init__(self, scenario: Scenario, lab: Surroundings) -> None:
         self.clock = lab.clock
         self.timeline = Timeline()
-        self.world = scenario.world()
+        self.world = scenario.world(takes_commands=True)
         self.journal = ReportJournal(None, self.timeline)
         self.given_work: dict[int, float] = {}  # since when, for each process of nodes
         self._channels = lab.channels

@@ -36,10 +36,16 @@ class Commands:
                 case "routes":
                     return Answer(await self._routes(node))
                 case "move":
-                    supervisor.radio.tell("apply", [Move(0.0, node, tuple(request["to"]))])
+                    move = Move(supervisor.clock.now(), node, tuple(request["to"]))
+                    supervisor.radio.tell("apply", [move])
                     await supervisor.radio.ask(None, PATIENCE)
-                    explicit = self._scenario.links is not None
-                    return Answer({"neighbours": self._neighbours()[node], "explicit": explicit})
+                    return Answer(
+                        {
+                            "position": self._recorder.positions[node],
+                            "neighbours": self._neighbours()[node],
+                            "explicit": self._scenario.links is not None,
+                        }
+                    )
                 case "enter":
                     lab = supervisor.lab
                     namespaces = [lab.processes.namespace, lab.namespaces[node]]

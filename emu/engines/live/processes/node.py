@@ -35,6 +35,7 @@ class LiveNode:
         self._scenario = scenario
         self._journal = journal = ReportJournal(node.index, seat)
         self._application = Application(node.index, scenario.flows, seat, journal)
+        self._application.powered = node.index not in scenario.absent_at_first
         self._flows = LiveFlows(scenario, self._application, seat)
         self._counters = wiring.InterfaceCounters()
         self._daemon: Daemon | None = None

@@ -46,7 +46,7 @@ class _RadioProcess:
         channel.receive()  # every node has plugged in its veth
         carrier.connect()
         carrier.journal.follow(scenario.warmup, scenario.end)
-        self._driver.start(scenario.events)
+        self._driver.start(scenario.changes)
         carrier.timeline.run_until(0.0)
         for node in scenario.nodes:
             wiring.Interface(wiring.port_name(node.index)).wait_until_running()

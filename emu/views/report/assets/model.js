@@ -28,10 +28,10 @@ const during = (spans, time) =>
 function positionAt(track, time) {
   if (!track.length) return [0, 0];
   const next = countUpTo(track, time, (point) => point[0]);
-  const [start, x0, y0] = track[Math.max(0, next - 1)];
-  const [stop, x1, y1] = track[Math.min(next, track.length - 1)];
+  const [start, ...from] = track[Math.max(0, next - 1)];
+  const [stop, ...to] = track[Math.min(next, track.length - 1)];
   const part = stop > start ? (time - start) / (stop - start) : 0;
-  return [x0 + part * (x1 - x0), y0 + part * (y1 - y0)];
+  return from.map((coordinate, axis) => coordinate + part * (to[axis] - coordinate));
 }
 
 // A delivered packet's `cause` is null.

@@ -260,6 +260,8 @@ class Stage {
       if (rank || radius >= STAGE.smallestNamed || (this.shown.pairs && busy.has(node))) {
         const lines = [[names[node], isAttacker ? RED : rank ? INK : MUTED], ...notes];
         const gap = radius * (against ? 2.3 : isAttacker ? 1.6 : 1.2) + 3;
+        const height = Math.round(positionAt(replay.tracks[node], time)[2] ?? 0);
+        if (height) lines.push([`height ${whole(height)} m`, MUTED]);
         this.labels.push({ x, y, gap, rank, lines });
       }
     });
