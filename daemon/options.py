@@ -19,6 +19,9 @@ class Quantity:
         "length",
         "speed",
         "bit rate",
+        "energy",
+        "power",
+        "decibels",
         "node",
     ]
     minimum: float = 0

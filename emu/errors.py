@@ -1,7 +1,7 @@
 """Failures that are shown to the user as a message and an exit code."""
 
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from pathlib import Path
 
 
@@ -48,7 +48,9 @@ def unknown(what: str, word: str, choices: Iterable[str]) -> str:
     known = list(choices)
     by_lower_case = {choice.lower(): choice for choice in known}
     problem = f"unknown {what} {quoted(word)}"
-    if close := get_close_matches(word[:100].lower(), by_lower_case, n=1):
+    if close := get_close_matches(word[:100].lower(), by_lower_case, n=2):
+        likeness = [SequenceMatcher(None, word[:100].lower(), each).ratio() for each in close]
+    if close and likeness.count(likeness[0]) == 1:
         return f"{problem}; did you mean {by_lower_case[close[0]]!r}?"
     shown = ", ".join(known if len(known) <= 16 else [*known[:14], "...", known[-1]])
     return f"{problem}; choose from: {shown}"

@@ -20,7 +20,6 @@ class Replay(Sink[ReplayOptions]):
     """Repeats others' requests once their IDs are forgotten, and answers with old replies."""
 
     Options = ReplayOptions
-    variations = ({},)
 
     def start(self) -> None:
         super().start()
@@ -34,11 +33,9 @@ class Replay(Sink[ReplayOptions]):
         message = incoming.message
         if isinstance(message, Rrep) and not message.is_hello:
             self._replies.put(message.destination, replace(incoming))
-        elif isinstance(message, Rreq) and self.address not in (
-            message.originator,
-            message.destination,
-        ):
-            if (key := (message.originator, message.rreq_id)) not in self._kept:
+        elif isinstance(message, Rreq):
+            key = message.originator, message.rreq_id
+            if key not in self._kept and self.address not in (key[0], message.destination):
                 self._kept.add(key)
                 self._requests.append((self.clock.now() + self._memory, replace(incoming)))
 

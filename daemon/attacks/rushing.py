@@ -1,7 +1,8 @@
 """Hu, Perrig and Johnson, "Rushing Attacks and Defense in Wireless Ad Hoc Network Routing
 Protocols"."""
 
-from typing import TypeVar
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, TypeVar
 
 from emu.plugins import BROADCAST, Address, Envelope, Recent, Rrep, Rreq, Verdict
 from emu_daemon.attacks.sink import Sink, SinkOptions
@@ -13,7 +14,7 @@ class Rushing(Sink[OptionsT]):
     """Repeats each request at once without counting its hop, and drops the data that this wins."""
 
     Options = SinkOptions
-    variations = {}, {"forge_acks": True}
+    variations: ClassVar[Sequence[Mapping[str, object]]] = {}, {"forge_acks": True}
 
     def start(self) -> None:
         super().start()

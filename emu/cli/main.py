@@ -43,6 +43,9 @@ def _within(read: Callable[[str], T], lowest: float, highest: float) -> Callable
     return parse
 
 
+_COUNT = _within(units.whole_number, 1, 100_000)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="emu",
@@ -104,6 +107,10 @@ def _parser() -> argparse.ArgumentParser:
         help="the port of the metrics (9654, or a free one if that is taken)",
     )
     _add_sweep_options(on_file("sweep", "run a topology over values and seeds", "the means"))
+    challenge = on_file("challenge", "find the attack that hurts a routing most", "the ranking")
+    challenge.add_argument("--attackers", type=_COUNT, metavar="N", help="nodes that attack (4)")
+    challenge.add_argument("--seeds", type=_COUNT, metavar="N", help="that confirm each row (5)")
+    _add_batch_options(challenge)
     check = on_file("check", "validate a topology file", "positions and links")
     check.add_argument(
         "--at",
@@ -120,8 +127,10 @@ def _parser() -> argparse.ArgumentParser:
     on_lab("routes", "show a node's routes", "them").add_argument("node", metavar="NODE")
     move = on_lab("move", "put a node somewhere else")
     move.add_argument("node", metavar="NODE")
+    metres = _within(units.metres, -1e9, 1e9)
     for axis in "xy":
-        move.add_argument(axis, metavar=axis.upper(), type=_within(units.metres, -1e9, 1e9))
+        move.add_argument(axis, metavar=axis.upper(), type=metres)
+    move.add_argument("z", metavar="Z", type=metres, nargs="?", help="without it, the height stays")
     capture = on_lab("capture", "stream a node's frames as pcap")
     capture.add_argument("node", metavar="NODE")
     target = capture.add_mutually_exclusive_group()
@@ -150,14 +159,13 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_sweep_options(sweep: argparse.ArgumentParser) -> None:
-    add, count = sweep.add_argument, _within(units.whole_number, 1, 100_000)
-    add("--out", type=Path, required=True, metavar="DIR", help="the folder to write, or to resume")
+    add = sweep.add_argument
     add(
         "--vary", action="append", default=[], metavar="KEY=A,B", help="a dotted key and its values"
     )
     add(
         "--seeds",
-        type=count,
+        type=_COUNT,
         metavar="N",
         help="runs for each combination (1, or the sweep file's)",
     )
@@ -170,7 +178,13 @@ def _add_sweep_options(sweep: argparse.ArgumentParser) -> None:
         help="keep this value of an axis",
     )
     add("--engine", choices=("sim", "live"), default="sim", help="sim, unless given")
-    add("--jobs", type=count, metavar="N", help="simulations at a time (one for each core)")
+    _add_batch_options(sweep)
+
+
+def _add_batch_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder to write, or to resume")
+    add("--jobs", type=_COUNT, metavar="N", help="simulations at a time (one for each core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 

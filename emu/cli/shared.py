@@ -1,6 +1,7 @@
 """What several verbs do alike."""
 
 import json
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
@@ -32,3 +33,16 @@ def print_json(value: object) -> None:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" + "s" * (count != 1)
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    """SIGTERM interrupts as Ctrl-C does, and both say how to go on."""
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    except KeyboardInterrupt:
+        say("Interrupted. Finished runs are kept; the same command goes on from here.")
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, handler)

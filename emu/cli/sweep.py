@@ -2,13 +2,12 @@
 
 import os
 import shlex
-import signal
 from argparse import Namespace
 from contextlib import ExitStack, closing
 
 from emu.cli import tables
 from emu.cli.meter import Meter
-from emu.cli.shared import counted, print_json, say
+from emu.cli.shared import counted, print_json, resumable, say
 from emu.errors import EmuError
 from emu.experiments.plan import read_plan
 from emu.experiments.sweep import Sweep, run_sweep
@@ -35,10 +34,7 @@ def run(arguments: Namespace) -> int:
     if arguments.engine == "live" and os.geteuid() != 0:
         raise EmuError("live labs need root; run this again with sudo")
     meters: list[Meter] = []
-    with ExitStack() as cleanup:
-        cleanup.callback(
-            signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
-        )
+    with resumable(), ExitStack() as cleanup:
 
         def progress(done: int, total: int) -> None:
             if not meters:
@@ -50,12 +46,7 @@ def run(arguments: Namespace) -> int:
             meters[0].show(done)
 
         where = arguments.out, arguments.engine, arguments.scheduler, arguments.jobs
-        try:
-            sweep = run_sweep(plan, *where, progress, lambda text: say(f"warning: {text}"))
-        except KeyboardInterrupt:
-            cleanup.close()
-            say("Interrupted. Finished runs are kept; the same command goes on from here.")
-            raise
+        sweep = run_sweep(plan, *where, progress, lambda text: say(f"warning: {text}"))
     print_json(sweep.means) if arguments.json else _show(sweep)
     if late := sum(run.get("fidelity.ok") is False for run in sweep.runs):
         say(f"warning: {counted(late, 'run')} fell behind; use --set time_scale=auto")

@@ -65,10 +65,8 @@ def run_sweep(
         left = {key: job for key, job in jobs.items() if key not in kept}
         if engine == "live" or not left:
             finishing = workers.one_by_one(left)
-        elif scheduler:
-            finishing = workers.on_cluster(left, scheduler, notice)
         else:
-            finishing = workers.locally(left, width or workers.cores())
+            finishing = workers.anywhere(left, scheduler, width, notice)
         try:
             with closing(finishing):
                 progress(len(kept), len(jobs))

@@ -20,6 +20,12 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def anywhere(
+    jobs: Mapping[str, Job], scheduler: str | None, width: int | None, notice: Callable[[str], None]
+) -> Results:
+    return on_cluster(jobs, scheduler, notice) if scheduler else locally(jobs, width or cores())
+
+
 def one_by_one(jobs: Mapping[str, Job]) -> Results:
     """Live labs would take each other's processors."""
     for key, job in jobs.items():

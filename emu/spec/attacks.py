@@ -1,20 +1,23 @@
 """The `attacks` section."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, NamedTuple
 
 from emu.addressing import address_of
 from emu.errors import OptionError
+from emu.models.traffic.flow import Flow
 from emu.spec.context import Reading, Writing
 from emu.spec.forms import Form, ListOf, NodeByIndex, Schema, either
 from emu.spec.inputs.values import Fields, Value
 from emu.spec.kinds import Record
+from emu.spec.nodes import Node
+from emu.spec.placement import PLACEMENTS
 from emu.spec.plugins import PluginKinds
 from emu_daemon.attacks.base import Attack
 from emu_daemon.attacks.catalogue import ATTACKS
-from emu_daemon.options import Quantity, Seconds
+from emu_daemon.options import Choice, Quantity, Seconds
 from emu_daemon.plans import AttackPlan
 
 
@@ -29,12 +32,15 @@ class Deployment:
 
     nodes: Annotated[tuple[int, ...], ListOf(NodeByIndex())] | None = None
     count: Annotated[int, Quantity("count")] | None = None
+    placement: Annotated[str, Choice(tuple(PLACEMENTS))] | None = None
     start: Seconds = 0.0
     stop: Seconds = math.inf
     insider: bool = True
     collude: bool | None = None
 
     def __post_init__(self) -> None:
+        if self.placement and self.nodes is not None:
+            raise OptionError("placement", "the nodes are named already; remove it, or use `count`")
         if self.stop <= self.start:
             raise OptionError("stop", f"give a time after the start at {self.start:g} s")
 
@@ -49,13 +55,18 @@ class _Entry(NamedTuple):
     plan: AttackPlan
 
 
+def spare_nodes(nodes: Sequence[Node], flows: Iterable[Flow]) -> list[int]:
+    """Those that run a daemon and end no flow, the last first."""
+    busy = {node for flow in flows for node in (flow.source, flow.destination)}
+    return [node.index for node in reversed(nodes) if node.index not in busy and node.routing]
+
+
 class AttacksForm(Form):
     def read(self, value: Value, reading: Reading) -> tuple[Assignment, ...]:
         nodes, flows = reading.known["nodes"], reading.known["flows"]
         entries = [_read_entry(entry, reading) for entry in value.as_list()]
-        busy = {node for flow in flows for node in (flow.source, flow.destination)}
-        busy.update(node for entry in entries for node in entry.deployment.nodes or ())
-        spare = [node.index for node in reversed(nodes) if node.index not in busy and node.routing]
+        named = {node for entry in entries for node in entry.deployment.nodes or ()}
+        spare = [node for node in spare_nodes(nodes, flows) if node not in named]
         assignments: list[Assignment] = []
         for entry in entries:
             fields, chosen, count = (
@@ -67,7 +78,9 @@ class AttacksForm(Form):
                 problem = f"only {len(spare)} nodes are spare; lower it, or raise traffic's `spare`"
                 raise fields["count"].error(problem)
             if chosen is None:
-                chosen, spare = tuple(spare[:count]), spare[count:]
+                order = PLACEMENTS[entry.deployment.placement or "last"]
+                chosen = tuple(order(spare, reading, (entry.plan.start, entry.plan.stop))[:count])
+                spare = [node for node in spare if node not in chosen]
             for assignment in _assignments(entry, chosen):
                 node = nodes[assignment.node]
                 if node.routing is None:
@@ -76,6 +89,10 @@ class AttacksForm(Form):
                 if assignment in assignments:
                     raise fields.whole.error(f"{node.name} is given this attack twice; remove one")
                 assignments.append(assignment)
+        for fields, _, plan in entries:
+            together = {node for node, other in assignments if other.type == plan.type}
+            if 0 < len(together) < plan.kind.least_nodes:
+                raise fields.whole.error(f"give {plan.type} {plan.kind.least_nodes} nodes or more")
         return tuple(assignments)
 
     def write(self, value: tuple[Assignment, ...], writing: Writing) -> list[dict[str, Any]]:
@@ -89,6 +106,8 @@ def _read_entry(entry: Value, reading: Reading) -> _Entry:
     chosen, fields = ATTACK_KINDS.read(entry, reading)
     if "count" not in chosen.settings:  # a user's attack may have such an option of its own
         fields.one_of("nodes", "count")
+    if "placement" in Record(chosen.kind.Options).keys:  # likewise
+        fields = fields.without("placement")
     where = _DEPLOYMENT.build(fields, reading, _DEPLOYMENT.given(fields, reading))
     return _Entry(fields, where, AttackPlan(*chosen, where.start, where.stop, where.insider))
 
@@ -111,7 +130,7 @@ def _assignments(entry: _Entry, chosen: tuple[int, ...]) -> Iterator[Assignment]
 
 
 def _written(node: int, plan: AttackPlan, writing: Writing) -> dict[str, Any]:
-    where = Deployment((node,), None, plan.start, plan.stop, plan.insider)
+    where = Deployment((node,), None, None, plan.start, plan.stop, plan.insider)
     # Where an option has the same key and was not given, writing the key would set it.
     unset = set(Record(plan.kind.Options).keys).difference(plan.settings)
     common = {k: v for k, v in _DEPLOYMENT.write(where, writing).items() if k not in unset}

@@ -85,6 +85,9 @@ _UNITS = {
     "share": _Unit(units.share, "A percentage, such as 5%", "", units.as_percent),
     "length": _Unit(units.metres, "Metres", " m"),
     "speed": _Unit(units.speed, "Metres a second", " m/s"),
+    "energy": _Unit(units.joules, "Joules", " J"),
+    "power": _Unit(units.watts, "Watts", " W"),
+    "decibels": _Unit(units.decibels, "Decibels", " dB"),
     "bit rate": _Unit(units.bits_per_second, "A bit rate, such as 2mbit", " bit/s", "{}bit".format),
 }
 
@@ -187,6 +190,16 @@ class ListOf(Form):
 
     def schema(self) -> Schema:
         return {"type": "array", "items": self.entry.schema()}
+
+
+class Coordinates(ListOf):
+    def read(self, value: Value, reading: Reading) -> tuple[float, ...]:
+        if len(value.as_list()) not in (2, 3):
+            raise value.expected("a list of two, such as [200, 0], or of three with a height")
+        return super().read(value, reading)
+
+    def schema(self) -> Schema:
+        return super().schema() | {"minItems": 2, "maxItems": 3}
 
 
 class Two(ListOf):

@@ -1,10 +1,10 @@
 import pytest
 
+from emu.testing import keys_of
 from emu_daemon.defences.eaodv.signatures import seal_of
 from emu_daemon.wire.extensions import with_extension
 from emu_daemon.wire.messages import Rerr, RrepAck, Unreachable
 from tests.protocol.harness import (
-    KEY_PAIRS,
     LEFT,
     ME,
     OTHER,
@@ -171,7 +171,7 @@ def test_an_acknowledgement_needs_no_signature():
 
 
 def test_the_table_shows_the_nodes_public_key():
-    key = KEY_PAIRS[ME][0].hex()
+    key = keys_of(ME).public[ME].hex()
     assert eaodv().tables() == {"key": [{"node": ME, "public_key": key, "keys_known": 6}]}
 
 

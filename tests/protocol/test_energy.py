@@ -2,9 +2,11 @@
 
 import pytest
 
+import emu
+from emu.engines.sim.network import Network
 from emu.engines.sim.session import simulate
 from tests.protocol.channel import AIRTIME, Channel, broadcast_frame, data_frame
-from tests.support import chain, flow, losses, scenario_of
+from tests.support import as_yaml, chain, flow, losses, scenario_of
 
 ACK = 192e-6 + 112e-6
 
@@ -77,3 +79,23 @@ def test_jitter_is_the_mean_step_in_delay_within_each_flow():
     uneven = run(warmup=1, traffic=keys["traffic"][:1], radio={"delay": "5ms", "jitter": "3ms"})
     assert uneven["jitter_ms"] == pytest.approx(2, rel=0.1)
     assert run()["jitter_ms"] is None
+
+
+def test_a_queue_on_the_link_model_costs_no_more_than_sending_all_the_time():
+    summary = run(energy={}, radio={"rate": "10kbit"}, traffic=[flow("a", "c", rate=20)])
+    assert 100 - summary["energy"]["nodes"][0]["left_j"] == pytest.approx(6.6, rel=0.06)
+
+
+def test_energy_reaches_a_sweep_and_prometheus_in_joules(write, tmp_path):
+    lab = write(as_yaml({"nodes": 2, "duration": 10, "radio": "shared", "energy": {"idle": "1W"}}))
+    assert emu.sweep(lab, out=tmp_path / "out", jobs=1).means[0]["energy.used_j"] == 20
+    network = Network(emu.load(lab))
+    network.run_until(10)
+    found = {
+        s.name: dict(s.samples)
+        for s in network.recorder.series(network.recorder.summary("complete", 10))
+        if "energy" in s.name
+    }
+    assert (
+        found["energy_used_joules"]["n0", "idle"] == 100 - found["energy_left_joules"]["n0",] == 10
+    )

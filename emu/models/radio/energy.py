@@ -8,14 +8,14 @@ from emu_daemon.options import Quantity
 
 STATES = "transmit", "receive", "idle"
 
-Watts = Annotated[float, Quantity("number", 0, 1000)]
+Watts = Annotated[float, Quantity("power", 0, 1000)]
 
 
 @dataclass(frozen=True)
 class Energy:
     """Each node's battery in joules, and what its radio draws in watts."""
 
-    initial: Annotated[float, Quantity("number", 1e-6, 1e9)] = 100.0
+    initial: Annotated[float, Quantity("energy", 1e-6, 1e9)] = 100.0
     transmit: Watts = 0.66
     receive: Watts = 0.395
     idle: Watts = 0.035
@@ -30,6 +30,7 @@ class Battery:
     receive: float = 0.0
     idle: float = 0.0
     on_time: float = 0.0
+    sends_until: float = 0.0
     busy_until: float = 0.0
     settled_at: float = 0.0
 
@@ -50,9 +51,10 @@ class Batteries(list[Battery]):
     def on_air(self, sender: int, sensing: Iterable[int], start: float, end: float) -> None:
         """As in ns-2, a radio receives whatever it senses, and does one thing at a time."""
         own = self[sender]
-        own.transmit += end - start
-        own.receive -= max(0.0, min(own.busy_until, end) - start)
-        own.busy_until = max(own.busy_until, end)
+        if own.is_on and end > (begins := max(start, own.sends_until)):
+            own.transmit += end - begins
+            own.receive -= max(0.0, min(own.busy_until, end) - begins)
+            own.sends_until, own.busy_until = end, max(own.busy_until, end)
         for node in sensing:
             battery = self[node]
             if end > battery.busy_until and battery.is_on:

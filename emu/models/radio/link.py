@@ -1,15 +1,13 @@
 """The `link` model in user space. It follows netem's arithmetic, so both carriers agree."""
 
 from collections import deque
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from math import dist, inf
+from math import dist
 from typing import Annotated
 
 from emu.errors import OptionError
 from emu.models.radio.aliases import is_for_alias, receiver_of
 from emu.models.radio.base import Edge, Medium, Radio, RadioDrop, Setup
-from emu.models.radio.energy import Batteries
 from emu.models.radio.propagation.base import in_dbm
 from emu.models.radio.propagation.two_ray import TwoRay
 from emu.models.radio.shape import Reshaping, Shape
@@ -97,19 +95,14 @@ class LinkMedium:
                 return
             for link in links.values():
                 self._enqueue(link, frame)
-            if self._world.batteries is not None:
-                self._spend(self._world.batteries, sender, links.values(), frame)
             return
         target, cause = links.get(receiver_of(frame, self._listeners)), None
         if target is None:
             self._clock.call_at(self._clock.now(), self._antennas.undeliverable, sender, frame)
         elif cause := self._enqueue(target, frame):
             self._antennas.lost(sender, frame, cause)
-        if cause is not RadioDrop.QUEUE_FULL:
-            if self._listeners:
-                self._let_overhear(sender, target, frame)
-            if target is not None and self._world.batteries is not None:
-                self._spend(self._world.batteries, sender, (target,), frame)
+        if self._listeners and cause is not RadioDrop.QUEUE_FULL:
+            self._let_overhear(sender, target, frame)
 
     def _let_overhear(self, sender: int, target: _Link | None, frame: bytes) -> None:
         """From the moment that the frame leaves its queue, with each listener's delay and loss."""
@@ -128,16 +121,10 @@ class LinkMedium:
         signal = in_dbm(power) if self._world.goes_by_distance else None
         self._antennas.overhear(link.receiver, frame, signal)
 
-    @staticmethod
-    def _spend(batteries: Batteries, sender: int, links: Iterable[_Link], frame: bytes) -> None:
-        airtimes = {link.receiver: 8 * len(frame) / (link.shape.rate or inf) for link in links}
-        batteries[sender].transmit += max(airtimes.values(), default=0.0)
-        for receiver, seconds in airtimes.items():
-            batteries[receiver].receive += seconds
-
     def _enqueue(self, link: _Link, frame: bytes) -> RadioDrop | None:
         shape = link.shape
         if shape.loss and self._random.random() < shape.loss:
+            self._spend(link, frame, self._clock.now())
             return RadioDrop.LINK_LOSS
         now, arrivals, capacity = self._clock.now(), link.arrivals, shape.capacity
         while arrivals and arrivals[0] <= now + shape.least_delay:
@@ -151,8 +138,14 @@ class LinkMedium:
         if shape.rate is not None:
             arrival = max(arrival, arrivals[-1] if arrivals else 0.0) + 8 * len(frame) / shape.rate
             arrivals.append(arrival)
+            self._spend(link, frame, arrival - delay - 8 * len(frame) / shape.rate)
         if link.receiver in self._listeners and is_for_alias(frame):
             self._clock.call_at(arrival, self._overhear, link, frame)
         else:
             self._clock.call_at(arrival, self._antennas.deliver, (link.receiver,), frame)
         return None
+
+    def _spend(self, link: _Link, frame: bytes, start: float) -> None:
+        if (batteries := self._world.batteries) is not None and link.shape.rate:
+            end = start + 8 * len(frame) / link.shape.rate
+            self._clock.call_at(start, batteries.on_air, link.sender, (link.receiver,), start, end)

@@ -61,7 +61,7 @@ class Metric:
     ) -> Series:
         """A counter of the journals, by node. `rate` misses the step by which a series appears,
         so the values in `from_zero` are always there."""
-        names, per_unit = self.run.names, 1e6 if key.endswith("_us") else 1
+        names, per_unit = self.run.names, 1e6 if key.endswith(("_us", "_uj")) else 1
         totals = {(node, value): 0 for node in names for value in from_zero}
         known = set(from_zero)
         # The table keeps its order, so the same values are the known ones at every scrape.

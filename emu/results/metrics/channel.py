@@ -43,4 +43,7 @@ class Channel(Metric):
         if channel := summary.get("channel"):
             busy, collided = shown(channel["busy"], ".0%"), channel["collisions"]["unicast"]
             drops = channel["queue_drops"]
-            yield "Channel", f"busy {busy}, {collided} unicast collisions, {drops} queue drops"
+            yield (
+                "Channel",
+                f"busy about {busy}, {collided} unicast collisions, {drops} queue drops",
+            )

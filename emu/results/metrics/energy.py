@@ -13,8 +13,10 @@ from emu.results.recorder import Recorder
 class EnergyUse(Metric):
     titles: ClassVar = {
         "energy.used_j": Title("Energy used", "J"),
-        "energy.per_packet_j": Title("Energy for each delivered packet", "J"),
+        **{f"energy.{state}_j": Title(f"Energy used to {state}", "J") for state in STATES},
+        "energy.per_packet_mj": Title("Energy for each delivered packet", "mJ"),
         "energy.empty": Title("Empty batteries"),
+        "energy.first_empty_s": Title("First empty battery", "s"),
     }
 
     def __init__(self, run: Recorder) -> None:
@@ -34,7 +36,7 @@ class EnergyUse(Metric):
         energy = {
             "used_j": used.total() / 1e6,
             **{f"{state}_j": used[state] / 1e6 for state in STATES},
-            "per_packet_j": ratio(used.total() / 1e6, sum(flow.received for flow in run.measured)),
+            "per_packet_mj": ratio(used.total() / 1e3, sum(flow.received for flow in run.measured)),
             "empty": len(self._emptied),
             "first_empty_s": min(self._emptied, default=None),
             "nodes": [{"node": name, "left_j": left[node]} for node, name in enumerate(run.names)],
@@ -58,7 +60,7 @@ class EnergyUse(Metric):
     @staticmethod
     def lines(summary: Summary) -> Iterator[tuple[str, str]]:
         if energy := summary.get("energy"):
-            text = f"{energy['used_j']:.1f} J"
+            text = f"{energy['used_j']:.5g} J"
             if energy["empty"]:
                 first = energy["first_empty_s"]
                 text += f"; {energy['empty']} ran empty, the first at {first:.1f} s"

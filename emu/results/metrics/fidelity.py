@@ -52,7 +52,7 @@ class Fidelity(Metric):
             return
         first, *others = fidelity["problems"]
         yield "Fidelity", "NOT OK: do not rely on these figures"
-        yield "", first + f", and {len(others)} more in summary.json" * bool(others)
+        yield "", first + "; summary.json has more" * bool(others)
         if scale := fidelity["suggested_time_scale"]:
             either = "auto, or " * (slowed is None)
             yield "", f"this host is overloaded; run it with --set time_scale={either}{scale:g}"
@@ -70,14 +70,14 @@ def verdict(
     problems = [
         f"1% of {_WHAT_RAN_LATE[source]} were {lag:g} ms late or more "
         f"(the limit is {LIMITS_MS[source]:g} ms)"
-        for source, lag in late.items()
+        for source, lag in sorted(late.items(), key=lambda item: -item[1] / LIMITS_MS[item[0]])
     ]
     if host_drops:
         problems.append(f"the host, not the radio model, dropped {host_drops} packets")
     if silent:
         problems.append(f"{silent} nodes were too far behind to report at the end")
     suggestion = None
-    if problems:
+    if problems and not failed_nodes:  # a node that hangs holds up the others, whatever the scale
         # A backlog grows without bound, so a great lag says little about how much is missing.
         excess = max((lag / LIMITS_MS[source] for source, lag in late.items()), default=1)
         suggestion = round(time_scale, 2) * min(4, max(2, math.ceil(excess)))

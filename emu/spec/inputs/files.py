@@ -60,7 +60,7 @@ def blaming(paths: Iterable[Path]) -> Iterator[None]:
         yield
     except EmuError:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         if (fault := blame(error, paths)) is None:
             raise
         raise fault from None

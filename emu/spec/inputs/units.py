@@ -94,3 +94,16 @@ def as_percent(value: float) -> str:
     """Text that `share` reads back as the very same float."""
     percent = Decimal(str(value)).scaleb(2)
     return f"{percent:e}%" if 0 < value < 1e-9 else f"{percent:f}%"
+
+
+def joules(text: str) -> float:
+    units = {"": "1", "j": "1", "mj": "1e-3", "kj": "1e3", "wh": "3600"}
+    return _read(text, units, "joules, such as 100")
+
+
+def watts(text: str) -> float:
+    return _read(text, {"": "1", "w": "1", "mw": "1e-3"}, "watts, such as 0.66 or 660mW")
+
+
+def decibels(text: str) -> float:
+    return _read(text, {"": "1", "db": "1"}, "decibels, such as 4")

@@ -40,6 +40,8 @@ _SUMMARY = {
     "detection": {"true_positives": int, "false_positives": int, "first_detection_s": _FIGURE},
     "fidelity": {"ok": bool, "problems": Maybe([str]), "suggested_time_scale": _FIGURE},
     "flows": [_DELIVERY],
+    "energy": Maybe({"nodes": [{"node": str, "left_j": float}]}),
+    "custom": Maybe(Each(float)),
 }
 _SHORTEST_RUN = 0.1  # seconds; the time axis needs a length
 
@@ -68,6 +70,7 @@ def read_run(folder: Path) -> dict[str, Any]:
     return {
         "summary": summary,
         "figures": list(_titled_figures(stored)),
+        "tables": list(_tables(stored)),
         "facts": setting.facts,
         "names": list(setting.index),
         "attackers": list(scoring.attackers()),
@@ -87,3 +90,13 @@ def _titled_figures(summary: dict[str, Any]) -> Iterator[tuple[str, str, float]]
             value = value.get(part) if isinstance(value, dict) else None
         if type(value) in (int, float) and abs(value) < 2**53:
             yield title.text, title.unit, value
+
+
+def _tables(summary: dict[str, Any]) -> Iterator[tuple[str, list[str], list[list[str]]]]:
+    """A plug-in's: each title, with its columns and its rows as text."""
+    tables = summary.get("tables")
+    for title, found in tables.items() if isinstance(tables, dict) else ():
+        rows = [row for row in found if isinstance(row, dict)] if isinstance(found, list) else []
+        columns = list(dict.fromkeys(key for row in rows for key in row))
+        if rows:
+            yield title, columns, [[str(row.get(key, "")) for key in columns] for row in rows]

@@ -16,7 +16,7 @@ from emu.views.report.shapes import Each, Maybe, document_of
 
 _ROUTING = {"protocol": str, "defences": Maybe([{"type": str}])}
 _SCENARIO = {
-    "radio": {"model": str, "range": float},
+    "radio": {"model": str, "range": float, "propagation": Maybe({"model": str})},
     "routing": _ROUTING,
     "mobility": {"model": str},
     "nodes": Each({"routing": Maybe(_ROUTING)}),
@@ -50,7 +50,8 @@ def read_setting(path: Path) -> Setting:
         index=index,
         links=links and [(node(link["between"][0]), node(link["between"][1])) for link in links],
         flows=[f | {"from": node(f["from"]), "to": node(f["to"])} for f in scenario["traffic"]],
-        facts=_facts(scenario) | {"options": _options(document)},
+        facts=_facts(scenario)
+        | {"options": _options(document), "rts": bool(document["radio"].get("rts"))},
     )
 
 
@@ -69,6 +70,7 @@ def _facts(scenario: dict[str, Any]) -> dict[str, Any]:
         "defences": sorted({d["type"] for routing in routings for d in routing["defences"] or ()}),
         "attacks": sorted({attack["type"] for attack in scenario["attacks"]}),
         "radio": scenario["radio"]["model"],
+        "propagation": (scenario["radio"]["propagation"] or {}).get("model"),
         "range": scenario["radio"]["range"] if scenario["links"] is None else None,
         "mobility": scenario["mobility"]["model"],
     }

@@ -46,7 +46,7 @@ class _RadioProcess:
         channel.receive()  # every node has plugged in its veth
         carrier.connect()
         carrier.journal.follow(scenario.warmup, scenario.end)
-        self._driver.start(scenario.events)
+        self._driver.start(scenario.changes)
         self._driver.drain_batteries(carrier.journal.tally, (scenario.warmup, scenario.end))
         carrier.timeline.run_until(0.0)
         for node in scenario.nodes:

@@ -14,7 +14,7 @@ class Shadowing(Fading):
     """Power falls with a power of the distance, and varies normally in dB from frame to frame."""
 
     exponent: Exponent = 2.7
-    deviation: Annotated[float, Quantity("number", 0, 30)] = 4.0  # dB
+    deviation: Annotated[float, Quantity("decibels", 0, 30)] = 4.0
 
     def path_loss(self, metres: float) -> float:
         return float(max(metres, 1.0) ** self.exponent)

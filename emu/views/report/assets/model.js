@@ -28,10 +28,10 @@ const during = (spans, time) =>
 function positionAt(track, time) {
   if (!track.length) return [0, 0];
   const next = countUpTo(track, time, (point) => point[0]);
-  const [start, x0, y0] = track[Math.max(0, next - 1)];
-  const [stop, x1, y1] = track[Math.min(next, track.length - 1)];
+  const [start, ...from] = track[Math.max(0, next - 1)];
+  const [stop, ...to] = track[Math.min(next, track.length - 1)];
   const part = stop > start ? (time - start) / (stop - start) : 0;
-  return [x0 + part * (x1 - x0), y0 + part * (y1 - y0)];
+  return from.map((coordinate, axis) => coordinate + part * (to[axis] - coordinate));
 }
 
 // A delivered packet's `cause` is null.
@@ -81,7 +81,7 @@ const MOMENT_COLOURS = {
 
 // The turning points of a run, in order of time.
 function momentsOf(run) {
-  const { attacks, accusations, down } = run.replay;
+  const { attacks, accusations, down, emptied } = run.replay;
   const moments = [];
   const add = (time, kind, text) =>
     moments.push({ time, kind, text, colour: MOMENT_COLOURS[kind] });
@@ -102,7 +102,8 @@ function momentsOf(run) {
     add(first.t, first.right ? "detection" : "wrong", text);
   }
   for (const [start, stop, node] of down) {
-    add(start, "power", `${run.names[node]} goes down`);
+    const isEmpty = emptied.some(([time, at]) => at === node && Math.abs(time - start) < 0.001);
+    add(start, "power", `${run.names[node]} ${isEmpty ? "runs out of energy" : "goes down"}`);
     if (stop !== null) add(stop, "power", `${run.names[node]} comes back`);
   }
   return moments.sort((first, second) => first.time - second.time);

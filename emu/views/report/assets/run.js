@@ -10,6 +10,8 @@ function runFacts({ summary, facts, names, flows }) {
     facts.protocols.join(", ").toUpperCase(),
     facts.defences.length ? `defence: ${facts.defences.join(", ")}` : "no defence",
     `${facts.radio} radio`,
+    facts.rts && "RTS/CTS",
+    facts.propagation,
     facts.range === null ? "explicit links" : `mobility: ${facts.mobility}`,
     `seed ${summary.seed}`,
   ];
@@ -113,6 +115,24 @@ function headline({ summary, attackers }) {
   );
 }
 
+function tableSection(id, title, note, headings, rows) {
+  const table = () => longTable(headings, rows, (row) => row, 20);
+  return rows.length > 0 && section(id, title, note, html("div.card", table()));
+}
+
+function ownSections({ summary, tables }) {
+  const batteries = (summary.energy?.nodes ?? []).toSorted((a, b) => a.left_j - b.left_j);
+  const left = batteries.map(({ node, left_j: joules }) => [node, joules.toFixed(3)]);
+  const counts = Object.entries(summary.custom ?? {}).map(([name, n]) => [name, `${n}`]);
+  return [
+    tableSection("batteries", "Batteries", "The emptiest first.", ["Node", "#Left, J"], left),
+    tableSection("counted", "Counted by plug-ins", null, ["Name", "#Count"], counts),
+    tables.map(([title, columns, rows], number) =>
+      tableSection(`table-${number}`, title, null, columns.map((name) => ` ${name}`), rows),
+    ),
+  ];
+}
+
 function figuresSection({ figures }) {
   const rowOf = ([name, unit, value]) => [
     name,
@@ -134,6 +154,7 @@ function runBody(run) {
     flowsSection(run, flows, replay, lookup),
     lookup.element,
     figuresSection(run),
+    ownSections(run),
     html("footer", `Run folder ${run.label}, recorded by emu ${run.summary.version}.`),
   ];
 }

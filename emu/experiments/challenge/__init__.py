@@ -1,0 +1,1 @@
+"""Finds the attack that hurts a routing most."""
