@@ -65,3 +65,18 @@ LISTENING = {
 }
 # 200 m is 40 log10(250 / 200) dB above the threshold of -64.4 dBm.
 OVERHEARD = {"data 2 to 3 at -60.5": 10, "Rrep 2 to 1 at -60.5": 1}
+
+COURIER = {
+    "nodes": chain("abc"),
+    "duration": 4,
+    "routing": {"defences": [{"file": str(DATA / "courier.py")}]},
+    "traffic": [flow("a", "c", rate=10, count=20)],
+    "attacks": [{"type": "grayhole", "nodes": ["b"], "drop": "100%", "start": 0.95, "stop": 1.45}],
+}
+
+
+def check_courier(summary):
+    assert (summary["pdr"], summary["rejected"]) == (1, {})
+    assert summary["custom"] == {"arrived": 20, "originated": 20, "passing": 25, "resent": 5}
+    rows = [{"at": name, "me": name, "packets": 0} for name in "abc"]
+    assert summary["tables"] == {"Courier.waiting": rows}

@@ -32,7 +32,7 @@ class Enlistment(NamedTuple):
 class Attack(Plugin[OptionsT]):
     _OTHER_HOOKS = ("stop",)
 
-    # The options that `emu challenge` tries.
+    # The options that `emu challenge` tries, as a topology file gives them.
     variations: ClassVar[Sequence[Mapping[str, object]]] = ({},)
     least_nodes: ClassVar[int] = 1
     enlisted = Enlistment("", insider=True)
@@ -135,4 +135,6 @@ def _as_bytes(crafted: Any) -> bytes:
     try:
         return bytes(crafted)
     except (struct.error, ValueError, TypeError, OSError) as error:
-        raise ValueError(f"scapy cannot build this message: {error}") from None
+        raise ValueError(
+            f"scapy cannot build this message: {' '.join(str(error).split())[:200]}"
+        ) from None

@@ -17,7 +17,7 @@ class Grayhole(Attack[GrayholeOptions]):
     """Routes honestly, and drops a share of the data that it should forward."""
 
     Options = GrayholeOptions
-    variations = {}, {"drop": 1}, {"drop": 0.9}, {"drop": 1, "period": 2, "duty": 0.7}
+    variations = {}, {"drop": "100%"}, {"drop": "100%", "period": "2s", "duty": "70%"}
 
     def start(self) -> None:
         self._began = self.clock.now()

@@ -16,7 +16,7 @@ class Jellyfish(Attack[JellyfishOptions]):
     """Routes honestly and forwards all data, but late and out of order."""
 
     Options = JellyfishOptions
-    variations = {}, {"delay": 10}
+    variations = {}, {"delay": "10s"}
 
     def start(self) -> None:
         self._held = 0

@@ -3,26 +3,35 @@
 from collections import deque
 from dataclasses import dataclass, replace
 
-from emu.plugins import BROADCAST, Address, Envelope, PerSecond, Recent, RecentSet, Rrep, Rreq
-from emu_daemon.attacks.sink import Sink, SinkOptions
+from emu.plugins import (
+    BROADCAST,
+    Address,
+    Attack,
+    Envelope,
+    PerSecond,
+    Recent,
+    RecentSet,
+    Rrep,
+    Rreq,
+)
 
 _MOST_REQUESTS = 1000
 _MARGIN = 1.1  # for the nodes that saw a request later than we did
 
 
 @dataclass(frozen=True)
-class ReplayOptions(SinkOptions):
+class ReplayOptions:
     rate: PerSecond = 10.0  # at most, of requests
     replies: bool = True  # it also answers each request with the last reply that it saw
 
 
-class Replay(Sink[ReplayOptions]):
+class Replay(Attack[ReplayOptions]):
     """Repeats others' requests once their IDs are forgotten, and answers with old replies."""
 
     Options = ReplayOptions
+    variations = {}, {"rate": 30}
 
     def start(self) -> None:
-        super().start()
         self._memory = self.router.parameters.path_discovery_time * _MARGIN
         self._requests: deque[tuple[float, Envelope]] = deque(maxlen=_MOST_REQUESTS)
         self._kept = RecentSet(self.clock)

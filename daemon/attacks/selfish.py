@@ -1,13 +1,12 @@
 """The selfish node."""
 
-from emu.plugins import Address, Rreq, Verdict
-from emu_daemon.attacks.sink import Sink, SinkOptions
+from typing import Any
+
+from emu.plugins import Address, Attack, Rreq, Verdict
 
 
-class Selfish(Sink[SinkOptions]):
-    """Uses the network, but relays no requests, and drops the data that still comes."""
-
-    Options = SinkOptions
+class Selfish(Attack[Any]):
+    """Uses the network, but relays no requests, so that no route leads through it."""
 
     def on_request(self, request: Rreq, sender: Address) -> Verdict | None:
         return None if request.destination == self.address else Verdict.HANDLED

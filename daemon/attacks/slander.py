@@ -13,12 +13,14 @@ _WARNING_EXTENSION, _MOST_WARNINGS = 34, 63  # BRRP's
 @dataclass(frozen=True)
 class SlanderOptions:
     rate: PerSecond = 5.0  # victims, at most
+    neighbours: bool = True  # once they are shunned, they no longer spread what it says
 
 
 class Slander(Attack[SlanderOptions]):
     """Blames the ends of flows, and then its neighbours. It forwards all data."""
 
     Options = SlanderOptions
+    variations = {}, {"neighbours": False}
     acts_on_copies = True
 
     def start(self) -> None:
@@ -30,7 +32,8 @@ class Slander(Attack[SlanderOptions]):
         self.repeat(self.options.rate, self._blame_next)
 
     def on_receive(self, incoming: Envelope) -> None:
-        self._neighbours.add(incoming.neighbour)
+        if self.options.neighbours:
+            self._neighbours.add(incoming.neighbour)
         if isinstance(request := incoming.message, Rreq):
             self._ends.add(request.destination)
 

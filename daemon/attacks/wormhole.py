@@ -69,6 +69,8 @@ class Wormhole(Rushing[WormholeOptions]):
                 self._leads_to.put(reply.destination, sender)
                 self.pass_on(reply, back, trailer)
             case bytes():
+                if route := self.router.table.active(endpoints(note)[1]):
+                    route.keep_until(self.clock.now() + self.router.parameters.active_route_timeout)
                 self.router.send_packet(note)
 
     def _is_new(self, request: Rreq) -> bool:

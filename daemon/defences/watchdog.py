@@ -41,7 +41,7 @@ _SOURCE_MEMORY = 10.0
 @dataclass(frozen=True)
 class WatchdogOptions:
     timeout: Period = 1.0  # for the next hop to forward a packet
-    misses: Hops = 5  # so many among the last `window` packets mark a node
+    misses: Hops = 9  # so many among the last `window` packets mark a node
     window: Hops = 10
 
 

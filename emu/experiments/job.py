@@ -51,6 +51,7 @@ class Job:
     code: str
     companions: frozenset[Path]
     surroundings: str
+    has_attacks: bool
 
     @classmethod
     def of(cls, scenario: Scenario, engine: str) -> "Job":
@@ -64,7 +65,9 @@ class Job:
         scripts = (file.path for file in inputs.values() if file.has_run)
         companions = frozenset(path for script in scripts for path in companions_of(script))
         surroundings = digest_of([libraries().encode(), *map(digest_of_file, sorted(companions))])
-        return cls(engine, text, files, own_code(), companions, surroundings)
+        return cls(
+            engine, text, files, own_code(), companions, surroundings, bool(scenario.attacks)
+        )
 
     def fingerprint(self) -> str:
         texts = self.engine, self.code, self.surroundings, self.scenario

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from emu.errors import EmuError, InputError
 from emu.experiments.job import Job, Result, attempt
+from emu_daemon.attacks.base import load_scapy_layer
 
 Results: TypeAlias = Generator[tuple[str, Result], None, None]
 
@@ -35,6 +36,8 @@ def one_by_one(jobs: Mapping[str, Job]) -> Results:
 def locally(jobs: Mapping[str, Job], width: int) -> Results:
     """A process for each job, so that one that crashes takes no other with it."""
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    if any(job.has_attacks for job in jobs.values()):
+        load_scapy_layer()  # once, since it takes longer than a short run
     waiting, running = list(jobs)[::-1], dict[Any, tuple[str, Any]]()
     try:
         while waiting or running:

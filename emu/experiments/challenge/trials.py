@@ -6,9 +6,9 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from emu.errors import EmuError
+from emu.errors import InputError
 from emu.experiments.companions import fresh_imports
 from emu.experiments.job import Job, Result
 from emu.experiments.store import Store
@@ -16,6 +16,8 @@ from emu.experiments.workers import Results
 from emu.spec.inputs.document import overridden
 from emu.spec.inputs.values import Value
 from emu.spec.load import scenario_in
+
+NameT = TypeVar("NameT")
 
 _LATE = 100  # a packet that takes a second counts as 1% lost, so delay only settles ties
 
@@ -49,14 +51,13 @@ class Ground:
         self, trials: Sequence[Trial], seed: int, progress: Callable[[int, int], None]
     ) -> dict[Trial, float]:
         """The share of delivery that each leaves. One that crashes the routing leaves none."""
-        jobs = {trial: self._job(trial, seed) for trial in (None, *trials)}
-        keys = {trial: job.fingerprint() for trial, job in jobs.items()}
-        results = self._results({keys[trial]: job for trial, job in jobs.items()}, progress)
-        calm = results[keys[None]]
-        if calm.summary is None:
-            raise EmuError(f"the run without an attack failed: {calm.error}")
-        whole = _worth(calm)
-        return {trial: _worth(results[keys[trial]]) / whole if whole else 1.0 for trial in trials}
+        calm = self._job(None, seed)
+        whole = self._results({"calm": calm}, lambda done, total: None)["calm"]
+        if not _worth(whole):
+            problem = f"{whole.error or 'nothing arrives'}, even without an attack"
+            raise InputError(f"{self.path}: {problem}; try `emu sim --set seed={seed}` on it first")
+        results = self._results({trial: self._job(trial, seed) for trial in trials}, progress)
+        return {trial: _worth(results[trial]) / _worth(whole) for trial in trials}
 
     def _job(self, trial: Trial | None, seed: int) -> Job:
         attacks = json.dumps([trial.entry(self.attackers)] if trial else [])
@@ -65,8 +66,10 @@ class Ground:
             return Job.of(scenario_in(overridden(self.document, settings), self.path), "sim")
 
     def _results(
-        self, jobs: Mapping[str, Job], progress: Callable[[int, int], None]
-    ) -> dict[str, Result]:
+        self, named: Mapping[NameT, Job], progress: Callable[[int, int], None]
+    ) -> dict[NameT, Result]:
+        keys = {name: job.fingerprint() for name, job in named.items()}
+        jobs = {keys[name]: job for name, job in named.items()}
         results = {key: result for key in jobs if (result := self.store.result(key))}
         progress(len(results), len(jobs))
         if left := {key: job for key, job in jobs.items() if key not in results}:
@@ -75,7 +78,7 @@ class Ground:
                     self.store.keep(key, jobs[key], result)
                     results[key] = result
                     progress(len(results), len(jobs))
-        return results
+        return {name: results[key] for name, key in keys.items()}
 
 
 def _worth(result: Result) -> float:
