@@ -29,7 +29,7 @@ BITES = {
     "signed-blackhole": (detour({"type": "signed-blackhole"}, HOP_SIGNED, ["m1"]), 0.4),
     "sybil": (detour({"type": "sybil"}, {"defences": ["maodv"]}), 0),
     "slander": (
-        detour({"type": "slander", "neighbours": False}, {"defences": ["maodv"]}, ["m2"]),
+        detour({"type": "slander", "neighbours": False}, {"defences": ["maodv"]}, ["x"]),
         0.4,
     ),
     "selfish": (detour({"type": "selfish"}, nodes=["h1", "x"]), 0),

@@ -36,6 +36,7 @@ CASES = [
     ("brrp", {}, LURE),
     ("rate-filter", {"period": 0.22, "deviations": 0.5}, FLOODED),
     ("rad", {"delay": 0.001, "duplicates": 0}, FLOODED),
+    ("watchdog", {"misses": 3, "window": 3, "timeout": 0.25}, LURE),
 ]
 
 

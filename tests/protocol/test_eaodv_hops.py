@@ -63,7 +63,7 @@ def test_a_node_without_the_option_accepts_the_signature_and_does_not_pass_it_on
 
 
 def test_bytes_that_are_no_message_leave_as_they_are():
-    assert eaodv().router.outbox.stamp(b"\x01cut", 1) == b"\x01cut"
+    assert eaodv().router.plugins[0].authenticate_hop(b"\x01cut", LEFT, 1) == b"\x01cut"
 
 
 @pytest.mark.parametrize(

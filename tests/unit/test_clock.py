@@ -38,7 +38,7 @@ def test_it_halts_at_its_limit_and_never_makes_up_for_it(clock):
 
 
 def test_it_waits_for_a_timer_and_for_frames_that_are_not_read(clock):
-    board, given_work = Board(2), {}
+    board, given_work = Board(2, 2), {}
     pacer = Pacer(clock, board)
 
     def reached():

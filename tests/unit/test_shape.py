@@ -64,7 +64,9 @@ def test_no_import_cycle():
 
 def test_the_daemon_stands_without_the_lab():
     used = {name for module in TREES if module.startswith("emu_daemon") for name in IMPORTS[module]}
-    assert not [name for name in used if name.split(".")[0] == "emu"]
+    assert {name for name in used if name.split(".")[0] == "emu"} == {"emu.plugins"}
+    assert {name.split(".")[0] for name in IMPORTS["emu.plugins"]} == {"emu_daemon"}
+    assert "emu.plugins" not in reached_from("emu_daemon.node")
 
 
 @pytest.mark.parametrize("part", WITHOUT_IO)
@@ -84,8 +86,8 @@ def test_no_generic_file_names_a_defence_or_an_attack():
     names = [
         name.replace("-", "[-_ ]?").replace("hole", " ?hole") for name in (*DEFENCES, *ATTACKS)
     ]
-    # A flood is also what any request does, and blackhole.yaml is the example to start with.
-    naming = re.compile(rf"\b(?!flood|blackhole\.yaml)({'|'.join(names)})\b", re.IGNORECASE)
+    # Any request is a flood, the report has a replay, and blackhole.yaml is the first example.
+    naming = re.compile(rf"\b(?!flood|replay|blackhole\.yaml)({'|'.join(names)})\b", re.IGNORECASE)
     generic = [
         path
         for package in ("daemon", "emu")

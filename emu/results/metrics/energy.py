@@ -46,8 +46,10 @@ class EnergyUse(Metric):
     def series(self, summary: Summary) -> Iterator[Series]:
         text = "Energy that the radio used."
         yield self.counter("energy_uj", "energy_used_joules", "state", text)
-        if left := self._left():
-            yield self.each_node("energy_left_joules", "What the battery holds.", left.__getitem__)
+        left = (
+            ((name,), joules) for name, joules in zip(self.run.names, self._left(), strict=False)
+        )
+        yield Series("gauge", "energy_left_joules", "What the battery holds.", ["node"], left)
 
     def _left(self) -> list[float]:
         run, used = self.run, Counter[int]()

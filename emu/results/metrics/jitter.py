@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from emu.results.journal import Event
-from emu.results.metrics.base import Metric, Series, Summary, Title, single
+from emu.results.metrics.base import Metric, Series, Summary, Title
 from emu.results.recorder import Recorder
 
 
@@ -28,9 +28,10 @@ class Jitter(Metric):
         return {"jitter_ms": round(1000 * self._total / self._steps, 3) if self._steps else None}
 
     def series(self, summary: Summary) -> Iterator[Series]:
-        if (jitter := summary["jitter_ms"]) is not None:
-            text = "The mean change in delay between a flow's arrivals."
-            yield single("jitter_seconds", text, jitter / 1000)
+        text, jitter = "The mean change in delay between a flow's arrivals.", summary["jitter_ms"]
+        yield Series(
+            "gauge", "jitter_seconds", text, [], [] if jitter is None else [((), jitter / 1000)]
+        )
 
     @staticmethod
     def lines(summary: Summary) -> Iterator[tuple[str, str]]:
