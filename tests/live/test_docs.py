@@ -45,6 +45,9 @@ def test_the_other_pages_commands_and_code(tmp_path):
         "100.0",
         "0.0",
     ]
+    (tmp_path / "test_mine.py").write_text(blocks("docs/plugins.md", "python")[1])
+    shutil.copy(TOPOLOGIES / "plugins" / "jump_check.py", tmp_path)
+    subprocess.run([sys.executable, "-m", "pytest", "-q", "test_mine.py"], cwd=tmp_path, check=True)
     assert "[maodv]" in follow("docs/sweeps.md", tmp_path)
     (code,) = blocks("docs/python.md", "python")
     assert subprocess.check_output(

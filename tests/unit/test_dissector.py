@@ -23,6 +23,7 @@ KINDS = {
     "32": "alarm",
     "33": "route_switch",
     "34": "rep_ack",
+    "127": "custom",
 }
 # A display filter, a field, and every value that the field takes in the defence's example.
 SIGNS = {
@@ -32,6 +33,10 @@ SIGNS = {
     "brrp": [
         ("emu.type == 33", "emu.destination", {"10.77.0.5"}),
         ("emu.type == 34", "emu.source", {"10.77.0.1"}),
+    ],
+    "watchdog": [
+        ("emu.type == 127", "emu.data", {"0a4d00010a4d0003"}),
+        ("emu.avoided", "emu.avoided", {"10.77.0.3"}),
     ],
     "rad": [("aodv.type == 1 and aodv.rreq_id > 20", "aodv.orig_ip", {"10.77.0.13"})],
     "rate-filter": [("aodv.type == 1 and aodv.rreq_id > 20", "aodv.orig_ip", {"10.77.0.13"})],

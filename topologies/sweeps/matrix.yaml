@@ -1,5 +1,4 @@
-# The papers' attacks against every defence:  emu sweep topologies/sweeps/matrix.yaml --out runs/matrix
-# There are three attackers, or one flooder that sends what three at 10 requests a second would.
+# The papers' own attackers against every defence, on an easy scenario. docs/matrix.md has the worst cases.
 topology: ../mobile.yaml
 seeds: 5
 vary:

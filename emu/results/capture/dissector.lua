@@ -6,6 +6,7 @@
 
 local AODV_PORT, FLOW_PORT = 654, 9
 local RERR = 3
+local FIRST_CUSTOM, LAST_CUSTOM, CUSTOM_HEAD = 96, 127, 4
 
 local emu = Proto("emu", "emu AODV additions")
 local flows = Proto("emu_flow", "emu flow packet")
@@ -39,6 +40,7 @@ field("uint8", "type", "Type", base.DEC, MESSAGE_NAMES)
 field("uint8", "extension", "Extension", base.DEC, EXTENSION_NAMES)
 field("uint8", "extension_length", "Length")
 field("bytes", "extension_data", "Data")
+field("bytes", "data", "Data")
 emu.fields = FIELDS
 
 local malformed = ProtoExpert.new(
@@ -107,6 +109,22 @@ local function dissect_own(kind, buffer, packet, root)
     add_extensions(tree, buffer, layout.size, packet)
 end
 
+local function dissect_custom(kind, buffer, packet, root)
+    local tree = root:add(emu, buffer())
+    packet.cols.protocol:set("AODV")
+    packet.cols.info:set("Plug-in's message " .. kind)
+    tree:add(FIELDS.type, buffer(0, 1))
+    local size = CUSTOM_HEAD + (buffer:len() >= CUSTOM_HEAD and buffer(2, 2):uint() or 0)
+    if buffer:len() < size then
+        tree:add_proto_expert_info(malformed, "Truncated message")
+        return
+    end
+    if size > CUSTOM_HEAD then
+        tree:add(FIELDS.data, buffer(CUSTOM_HEAD, size - CUSTOM_HEAD))
+    end
+    add_extensions(tree, buffer, size, packet)
+end
+
 local function dissect_standard(kind, buffer, packet, root)
     local size = RFC_SIZES[kind]
     if kind == RERR and buffer:len() >= size then
@@ -128,6 +146,8 @@ function emu.dissector(buffer, packet, root)
         dissect_own(kind, buffer, packet, root)
     elseif RFC_SIZES[kind] then
         dissect_standard(kind, buffer, packet, root)
+    elseif kind and kind >= FIRST_CUSTOM and kind <= LAST_CUSTOM then
+        dissect_custom(kind, buffer, packet, root)
     else
         return aodv:call(buffer, packet, root)
     end
