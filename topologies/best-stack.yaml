@@ -1,5 +1,4 @@
-# The stack that does best in sweeps/matrix.yaml, against three attacks at once.
-# sweeps/best-stack.yaml shows attackers that defeat it.
+# Signatures and a rate filter, against three attacks at once. Others defeat it; see docs/matrix.md.
 duration: 60s
 area: [1500, 300]
 nodes: 50
