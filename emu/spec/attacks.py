@@ -13,7 +13,7 @@ from emu.spec.forms import Form, ListOf, NodeByIndex, Schema, either
 from emu.spec.inputs.values import Fields, Value
 from emu.spec.kinds import Record
 from emu.spec.nodes import Node
-from emu.spec.placement import PLACEMENTS
+from emu.spec.placement import PLACEMENTS, ranked
 from emu.spec.plugins import PluginKinds
 from emu_daemon.attacks.base import Attack
 from emu_daemon.attacks.catalogue import ATTACKS
@@ -78,8 +78,11 @@ class AttacksForm(Form):
                 problem = f"only {len(spare)} nodes are spare; lower it, or raise traffic's `spare`"
                 raise fields["count"].error(problem)
             if chosen is None:
-                order = PLACEMENTS[entry.deployment.placement or "last"]
-                chosen = tuple(order(spare, reading, (entry.plan.start, entry.plan.stop))[:count])
+                period = (
+                    entry.plan.start,
+                    min(entry.plan.stop, reading.known["duration"] or math.inf),
+                )
+                chosen = tuple(ranked(entry.deployment.placement, spare, reading, period)[:count])
                 spare = [node for node in spare if node not in chosen]
             for assignment in _assignments(entry, chosen):
                 node = nodes[assignment.node]

@@ -35,6 +35,9 @@ class Node:
     def address(self) -> Address:
         return address_of(self.index)
 
+    def is_there(self, start: float, stop: float) -> bool:
+        return self.mobility.presence(self.index).within(start, stop)
+
 
 _NODE = Record(Node)
 
@@ -118,7 +121,10 @@ def _trajectory(
     try:
         trajectory = model.trajectory(placement)
     except ValueError as error:
-        raise fields.nearest("position").error(str(error)) from None
+        whose = fields if "position" in fields or "mobility" in fields else reading.top
+        raise whose.nearest("position" if "position" in fields else "mobility").error(
+            str(error)
+        ) from None
     trajectory(0.0)  # a user's function fails now rather than in the lab
     if placement.height and not model.places(placement.index):
         return at_height(trajectory, placement.height)

@@ -15,6 +15,7 @@ Graph: TypeAlias = Mapping[int, Sequence[int]]
 _MOMENTS = 20
 _USUAL_DURATION = 60.0
 _MOST_PAIRS = 40
+_MOST_LOSS = 0.5  # of a link that routes would use
 
 
 def _last(spare: list[int], reading: Reading, period: tuple[float, float]) -> list[int]:
@@ -64,6 +65,14 @@ PLACEMENTS: dict[str, Callable[[list[int], Reading, tuple[float, float]], list[i
 }
 
 
+def ranked(
+    placement: str | None, spare: list[int], reading: Reading, period: tuple[float, float]
+) -> list[int]:
+    """Nodes that are absent all that time come last."""
+    order, nodes = PLACEMENTS[placement or "last"](spare, reading, period), reading.known["nodes"]
+    return sorted(order, key=lambda node: not nodes[node].is_there(*period))
+
+
 def _pairs(reading: Reading) -> list[Pair]:
     """The flows' ends, or without flows any nodes."""
     random, nodes = reading.random("pairs"), range(len(reading.known["nodes"]))
@@ -75,16 +84,27 @@ def _pairs(reading: Reading) -> list[Pair]:
 def _graphs(reading: Reading, period: tuple[float, float]) -> Iterator[Graph]:
     known, (start, stop) = reading.known, period
     links = known["links"]
-    listed = None if links is None else {pair: Shape() for link in links for pair in link.pairs()}
+    listed = (
+        None
+        if links is None
+        else {
+            pair: Shape()
+            for link in links
+            if (link.loss or 0) <= _MOST_LOSS
+            for pair in link.pairs()
+        }
+    )
     trajectories = [node.trajectory for node in known["nodes"]]
     world = World(trajectories, known["radio"].range, [Shape()], 0.0, listed)
     span = max(0.0, min(stop, known["duration"] or start + _USUAL_DURATION) - start)
     moments = _MOMENTS if world.is_moving and listed is None else 1
     for moment in range(moments):
-        world.advance(start + span * (moment + 0.5) / moments)
+        world.advance(time := start + span * (moment + 0.5) / moments)
+        there = {node.index for node in known["nodes"] if node.is_there(time, time)}
         graph = defaultdict(list)
         for sender, receiver in world.links:
-            graph[sender].append(receiver)
+            if sender in there and receiver in there:
+                graph[sender].append(receiver)
         yield graph
 
 

@@ -103,6 +103,21 @@ class Scenario:
             yield "duration", f"the run ends before {late} of its flows start"
         if late := sum(plan.start >= self.end for _, plan in self.attacks):
             yield "duration", f"the run ends before {late} of its attacks start"
+        nodes = self.nodes
+        if gone := sum(
+            plan.start < self.end and not nodes[node].is_there(plan.start, min(plan.stop, self.end))
+            for node, plan in self.attacks
+        ):
+            yield "attacks", f"{gone} of its attackers are absent for all of their attack"
+        if gone := sum(
+            not all(
+                nodes[end].is_there(f.start, min(f.stop, self.end))
+                for end in (f.source, f.destination)
+            )
+            for f in self.flows
+            if f.start < self.end
+        ):
+            yield "traffic", f"{gone} of its flows have an end that is absent all their time"
         if self.routing and (parameters := self.routing.parameters).hellos:
             silence = parameters.allowed_hello_loss * parameters.hello_interval
             if parameters.active_route_timeout <= silence:

@@ -1,6 +1,7 @@
 """What every mobility model is."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
@@ -16,6 +17,11 @@ _SLOWEST = 0.01  # m/s
 class Presence(NamedTuple):
     at_first: bool
     switches: Sequence[float]  # the times after 0, in order, at which the node comes or goes
+
+    def within(self, start: float, stop: float) -> bool:
+        """Whether the node is there at any time from `start` up to `stop`."""
+        passed = bisect_right(self.switches, start)
+        return self.at_first == (passed % 2 == 0) or any(t < stop for t in self.switches[passed:])
 
 
 ALWAYS = Presence(True, ())

@@ -51,6 +51,7 @@ class Itinerary:
             if order.x is None and order.y is None and order.z is not None:
                 _lift(track, order.time, order.z)
                 continue
+            goal = track[-1] if track[-1].time > order.time else None
             here = _halt(track, order.time)
             target = [
                 old if new is None else new for old, new in zip(here, order[2:5], strict=True)
@@ -59,6 +60,10 @@ class Itinerary:
                 track.append(Waypoint(order.time + math.dist(here, target) / order.speed, *target))
             elif jump:
                 track.append(Waypoint(order.time, *target))
+            if goal and order.speed == math.inf and (left := math.dist(here, goal[1:])):
+                # As in ns-2, a node that is set somewhere else goes on with its move.
+                seconds = (goal.time - order.time) * math.dist(target, goal[1:]) / left
+                track.append(goal._replace(time=order.time + seconds))
         return track
 
 

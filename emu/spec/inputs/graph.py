@@ -49,6 +49,8 @@ class Graph:
             self._note(
                 f'these ends of links are not among its "nodes", and are added: {listed(added)}'
             )
+        if any(name.isdecimal() and name != str(place) for place, name in enumerate(self.nodes)):
+            self._note("its ids are not 0, 1, 2 in order, and ns-2's files count nodes by order")
         if not self.nodes:
             raise top.error(f"the graph is empty; give one such as {_EXAMPLE}")
         self._note_unused(links, top.get("metric"))
@@ -140,8 +142,9 @@ def _number(link: JsonObject, key: str, given: object, low: float, high: float) 
 def _keep_best(
     qualities: dict[tuple[str, str], float | None], pair: tuple[str, str], quality: float | None
 ) -> None:
-    known = [each for each in (qualities.get(pair), quality) if each is not None]
-    qualities[pair] = max(known, default=None)
+    """A link of unknown quality is taken for a good one."""
+    other = qualities.get(pair, 0.0)
+    qualities[pair] = None if other is None or quality is None else max(other, quality)
 
 
 def _shown(given: object) -> str:

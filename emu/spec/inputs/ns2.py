@@ -29,6 +29,7 @@ _FAMILIAR = re.compile(
     r"(set|puts|source|global|incr) |\$\w+ (?!at )[a-z][\w-]+( |$)|\S+/\S+ set "
     r"|\$\S+ (set \w+_ \S+|(setdest|attach-agent|label) .+|reset|start|stop)$"
 )
+_SWITCHED = re.compile(r"\$\S+ (on|off|shutdown)")
 
 
 class Subject(NamedTuple):
@@ -90,6 +91,8 @@ class Script:
             return
         elif self._is_whole or _BLOCK.match(text) or _FAMILIAR.match(text):
             self._sources += [line] * bool(re.search(r"(^|[{;] ?)source ", text))
+            if command.time is not None and _SWITCHED.fullmatch(text):
+                self.note(line, "switching a node is left out; give it under `events`")
             self.pass_over(command)
             return
         raise self.error(line, f"cannot read {quoted(text)}; expected {subject.expected}")
