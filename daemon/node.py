@@ -14,7 +14,9 @@ from emu_daemon.routing.overheard import overheard
 from emu_daemon.routing.plugin import Plugin, Verdict, overrides
 from emu_daemon.routing.router import Router
 from emu_daemon.wire import ethernet, ipv4
-from emu_daemon.wire.addresses import Address
+from emu_daemon.wire.addresses import Address, behind
+
+_STARTING = 0.1  # seconds by which live accomplices may differ in their start
 
 
 class _Uptime:
@@ -96,15 +98,26 @@ class Daemon:
             self.router.intake.receive(payload, sender, ttl, trailer)
 
     def overhear(self, frame: bytes, signal: float | None) -> None:
-        if self.router is not None and (heard := overheard(frame, signal)):
-            for plugin in self.router.plugins:
-                if plugin.on_overheard(heard) is Verdict.HANDLED:
-                    return
+        if (heard := overheard(frame, signal)) is None:
+            return
+        if behind(heard.receiver) == self.host.address and not self._running and not heard.message:
+            self.host.journal.dropped(heard.packet, Drop.LINK_BREAK)  # the name has just ended
+        for plugin in self.router.plugins if self.router else ():
+            if plugin.on_overheard(heard) is Verdict.HANDLED:
+                return
 
     def hear_accomplice(self, sender: Address, attack: str, data: bytes) -> None:
-        for plugin in self.router.plugins if self.router else ():
-            if isinstance(plugin, Attack) and plugin.enlisted.type == attack:
-                plugin.on_accomplice(sender, pickle.loads(data))
+        plugins, clock = self.router.plugins if self.router else (), self.host.clock
+        running = [p for p in plugins if isinstance(p, Attack) and p.enlisted.type == attack]
+        for plugin in running:
+            plugin.on_accomplice(sender, pickle.loads(data))
+        if running:
+            return
+        starts = (plan.start for plan in self._plans if plan.type == attack)
+        if any(abs(clock.now() - start) < _STARTING for start in starts):
+            clock.call_at(clock.now() + _STARTING / 20, self.hear_accomplice, sender, attack, data)
+        elif isinstance(note := pickle.loads(data), bytes) and ipv4.is_packet(note):
+            self.host.journal.dropped(note, Drop.LINK_BREAK if self.router else Drop.NODE_DOWN)
 
     def data_arrived(self, frame: bytes) -> None:
         if self.router is not None:

@@ -151,6 +151,7 @@ class Bench(Recording):
         source, destination = endpoints(packet)
         if previous_hop is not None:
             self.daemon.data_arrived(ethernet.frame(previous_hop, ME, packet))
+        if previous_hop is not None or (destination in self.routes and not self.diverting_own):
             self.daemon.data_seen(source, destination, previous_hop)
         is_diverted = self.diverting_own if previous_hop is None else self.diverting
         if destination in self.routes and not is_diverted:
@@ -159,6 +160,10 @@ class Bench(Recording):
             self.daemon.route_packet(packet)
 
     def overhear(
-        self, packet: bytes, sender: Address, receiver: Address, signal: float = -60
+        self, packet: bytes | Message, sender: Address, receiver: Address, signal: float = -60
     ) -> None:
-        self.daemon.overhear(ethernet.frame(sender, receiver, packet), signal)
+        if isinstance(packet, bytes):
+            frame = ethernet.frame(sender, receiver, packet)
+        else:
+            frame = ethernet.control_frame(sender, receiver, encode(packet), 1, b"")
+        self.daemon.overhear(frame, signal)

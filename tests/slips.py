@@ -39,6 +39,8 @@ SLIPS = {
         0,
         "above the MTU",
     ),
+    "delay": ("def start(self):\n self.clock.call_at(1, self.start)", 1, "a time, not a delay"),
+    "watcher": ("def on_arrival(self, *_):\n return Verdict.HANDLED", 0, "can only watch"),
     "exit": ("def start(self):\n raise SystemExit(3)", 1, "SystemExit"),
 }
 

@@ -91,17 +91,19 @@ class Attack(Plugin[OptionsT]):
         payload = _as_bytes(crafted)
         if len(payload) + len(trailer) > ethernet.LARGEST_CONTROL:
             raise ValueError(ethernet.too_long(len(payload) + len(trailer)))
-        if (
-            len(payload := Attack.sealed(self, payload, ttl)) + len(trailer)
-            > ethernet.LARGEST_CONTROL
-        ):
+        if len(payload := self._with_seals(payload, ttl)) + len(trailer) > ethernet.LARGEST_CONTROL:
             self.router.host.journal.count("control_rejected", "too_long")
         else:
             self.router.outbox.send_bytes(payload, neighbour, ttl, trailer, source)
 
-    def sealed(self, crafted: Any, ttl: int) -> bytes:
-        """What `send` would make of it."""
-        payload = _as_bytes(crafted)
+    def size_of(self, crafted: Any) -> int:
+        """The bytes that `send` would make of it, with all signatures."""
+        payload = self._with_seals(_as_bytes(crafted), 1)
+        for stamp in self.router.outbox.stamps:
+            payload = stamp(payload, BROADCAST, 1)
+        return len(payload)
+
+    def _with_seals(self, payload: bytes, ttl: int) -> bytes:
         if defences := self.defences:
             with suppress(codec.MalformedError):
                 message = codec.decode(payload)

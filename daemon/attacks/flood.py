@@ -62,7 +62,7 @@ class Flood(Attack[FloodOptions]):
 
     def _make_padding(self) -> list[Any]:
         """Extensions that every node skips, and passes on."""
-        bare = self.sealed(self.scapy.AODV() / self.scapy.RREQ(), self.options.ttl)
-        whole, rest = divmod(max(0, self.options.size - len(bare)), _LARGEST_EXTENSION)
+        bare = self.size_of(self.scapy.AODV() / self.scapy.RREQ())
+        whole, rest = divmod(max(0, self.options.size - bare), _LARGEST_EXTENSION)
         sizes = [_LARGEST_EXTENSION] * whole + [rest] * (rest >= 2)
         return [self.scapy.Extension(type=_PADDING_EXTENSION, data=bytes(n - 2)) for n in sizes]

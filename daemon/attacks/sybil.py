@@ -9,7 +9,6 @@ from emu.plugins import (
     Amount,
     Envelope,
     Overheard,
-    Recent,
     RecentSet,
     Rrep,
     Rreq,
@@ -18,7 +17,8 @@ from emu.plugins import (
     advanced,
     dotted,
 )
-from emu_daemon.attacks.sink import Sink, SinkOptions
+from emu_daemon.attacks.rushing import Rushing
+from emu_daemon.attacks.sink import SinkOptions
 
 _NEIGHBOUR_MEMORY = 10.0
 
@@ -30,7 +30,7 @@ class SybilOptions(SinkOptions):
     offset: SequenceNumber = 1000
 
 
-class Sybil(Sink[SybilOptions]):
+class Sybil(Rushing[SybilOptions]):
     """Answers and rushes each request under a new name, and drops the data sent to any of them."""
 
     Options = SybilOptions
@@ -41,16 +41,16 @@ class Sybil(Sink[SybilOptions]):
         self._numbers = itertools.cycle(range(self.options.names))
         self._names = RecentSet(self.clock)
         self._neighbours = RecentSet(self.clock, _NEIGHBOUR_MEMORY)
-        self._back: Recent[Address] = Recent(self.clock, self.router.parameters.path_discovery_time)
 
     def on_receive(self, incoming: Envelope) -> None:
         self._neighbours.add(incoming.neighbour)
+        super().on_receive(incoming)
 
     def on_request(self, request: Rreq, sender: Address) -> Verdict | None:
         if request.destination == self.address:
             return None
         ttl = self.router.parameters.net_diameter
-        self._back.put(request.originator, sender)
+        self.back.put(request.originator, sender)
         self.relay(request, BROADCAST, ttl, source=self._new_name())
         known = self.router.table.sequence_of(request.destination) or 0
         reply = self.scapy.RREP(
@@ -75,8 +75,9 @@ class Sybil(Sink[SybilOptions]):
         reply, ttl = frame.message, self.router.parameters.net_diameter
         if reply is None:
             if not self.on_transit(frame.packet):
-                self.router.send_packet(frame.packet)
-        elif isinstance(reply, Rrep) and (back := self._back.get(reply.originator)):
+                self.router.delay_packet(frame.packet, 0)  # which keeps its route alive
+        elif isinstance(reply, Rrep) and (back := self.back.get(reply.originator)):
+            self.learn_route(reply, frame.sender)
             self.relay(reply, back, ttl, frame.trailer, source=frame.receiver)
 
     def _new_name(self) -> Address:

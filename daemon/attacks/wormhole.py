@@ -4,9 +4,21 @@ Networks"."""
 from dataclasses import dataclass
 from typing import Any
 
-from emu.plugins import BROADCAST, Address, Envelope, Recent, Rrep, Rreq, Verdict, endpoints
+from emu.plugins import (
+    BROADCAST,
+    Address,
+    Envelope,
+    Recent,
+    RecentSet,
+    Rrep,
+    Rreq,
+    Verdict,
+    endpoints,
+)
 from emu_daemon.attacks.rushing import Rushing
 from emu_daemon.attacks.sink import SinkOptions
+
+_BEATS_PER_SECOND = 4  # by which an end shows that it is still there
 
 
 @dataclass(frozen=True)
@@ -26,6 +38,8 @@ class Wormhole(Rushing[WormholeOptions]):
         patience = self.router.parameters.path_discovery_time
         self._came_from: Recent[Address] = Recent(self.clock, patience)  # an end, by originator
         self._leads_to: Recent[Address] = Recent(self.clock)  # an end, by destination
+        self._alive = RecentSet(self.clock, 2 / _BEATS_PER_SECOND)
+        self.repeat(_BEATS_PER_SECOND, lambda: self._tell_all(None))
 
     def on_receive(self, incoming: Envelope) -> Verdict | None:
         message = incoming.message
@@ -52,12 +66,13 @@ class Wormhole(Rushing[WormholeOptions]):
     def on_transit(self, packet: bytes) -> Verdict | None:
         if verdict := super().on_transit(packet):
             return verdict
-        if end := self._leads_to.get(endpoints(packet)[1]):
+        if (end := self._leads_to.get(endpoints(packet)[1])) and end in self._alive:
             self.tell(end, packet)
             return Verdict.HANDLED
         return None
 
     def on_accomplice(self, sender: Address, note: Any) -> None:
+        self._alive.add(sender)
         match note:
             case Envelope(Rreq() as request, neighbour, ttl, trailer) if self._is_new(request):
                 self.relay(request, BROADCAST, ttl, trailer, source=neighbour)
@@ -69,9 +84,7 @@ class Wormhole(Rushing[WormholeOptions]):
                 self._leads_to.put(reply.destination, sender)
                 self.pass_on(reply, back, trailer)
             case bytes():
-                if route := self.router.table.active(endpoints(note)[1]):
-                    route.keep_until(self.clock.now() + self.router.parameters.active_route_timeout)
-                self.router.send_packet(note)
+                self.router.delay_packet(note, 0)  # which keeps its route alive
 
     def _is_new(self, request: Rreq) -> bool:
         key, seen = (request.originator, request.rreq_id), self.router.seen_requests

@@ -70,6 +70,11 @@ class Defence(Plugin[OptionsT]):
         self.router.host.journal.count("control_rejected", str(reason))
         return Verdict.HANDLED
 
+    def drop(self, packet: bytes) -> Verdict:
+        """Put the loss of a data packet on record. A hook returns the result."""
+        self.router.host.journal.dropped(packet, "defence")
+        return Verdict.HANDLED
+
     def accuse(self, node: Address, reason: str) -> bool:
         """Put a node in `accused`, and on record. False if it is there already."""
         if not isinstance(node, int) or not 0 <= node <= BROADCAST:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from emu_daemon.host import Host
 from emu_daemon.routing.limits import Recent, RecentSet
 from emu_daemon.routing.parameters import NS2, Parameters
-from emu_daemon.routing.plugin import Plugin, Verdict
+from emu_daemon.routing.plugin import Envelope, Plugin, Verdict
 from emu_daemon.routing.router import Router
 from emu_daemon.routing.sequence import advanced, is_newer, newest
 from emu_daemon.routing.table import Route
@@ -45,6 +45,7 @@ class Aodv(Router):
         self._act_on_request(request, sender, ttl, reverse, self.plugins)
 
     def resume_request(self, request: Rreq, sender: Address, holder: Plugin[Any]) -> None:
+        Envelope(request, sender).payload()  # a misfit fails here, not in a later timer
         ttl = self._held.get((request.originator, request.rreq_id)) or 1
         reverse = self.table.active(request.originator)
         self._act_on_request(request, sender, ttl, reverse, self.plugins.inward_from(holder))

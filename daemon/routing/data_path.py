@@ -18,6 +18,7 @@ class DataPath:
         self._router = router
         self._stack = router.host.stack
         self._by_hand = False
+        self._deciding: Plugin[Any] | None = None
         self.watches_arrivals = False
 
     def serve(self, plugin: Plugin[Any]) -> None:
@@ -52,9 +53,15 @@ class DataPath:
         router, (source, destination) = self._router, ipv4.endpoints(packet)
         if (size := len(packet) + len(trailer)) > ipv4.MTU:
             raise ValueError(f"{size} bytes do not fit a frame; send at most {ipv4.MTU}")
-        for plugin in router.plugins.outward_from(None):
-            if plugin.on_departure(packet, neighbour) is Verdict.HANDLED:
-                return
+        # What a plug-in sends from that hook goes on from there.
+        holder = self._deciding
+        try:
+            for plugin in router.plugins.outward_from(holder):
+                self._deciding = plugin
+                if plugin.on_departure(packet, neighbour) is Verdict.HANDLED:
+                    return
+        finally:
+            self._deciding = holder
         self._stack.send_frame(ethernet.frame(router.address, neighbour, packet) + trailer)
         if source == router.address:
             router.forwarding.data_seen(source, destination, None)

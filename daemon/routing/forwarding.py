@@ -1,5 +1,6 @@
 """A router's handling of data: keeping routes alive, waiting for them, and losing links."""
 
+import itertools
 from typing import TYPE_CHECKING
 
 from emu_daemon.host import Drop
@@ -14,6 +15,8 @@ from emu_daemon.wire.messages import AODV_PORT
 if TYPE_CHECKING:
     from emu_daemon.routing.router import Router
 
+_MOST_DELAYED = 10_000  # packets
+
 
 class Forwarding:
     def __init__(self, router: "Router") -> None:
@@ -23,6 +26,8 @@ class Forwarding:
         self._parameters = router.parameters
         self._address = router.address
         self._stack = router.host.stack
+        self._delayed: dict[int, bytes] = {}
+        self._numbers = itertools.count()
         self._send = router.data_path.send
         self._now = router.host.clock.now
         self._drop = router.host.journal.dropped
@@ -108,6 +113,25 @@ class Forwarding:
             route.keep_until(self._now() + self._parameters.delete_period)
         self._drop(packet, cause)
         self._router.errors.tell_everyone(destination, self._table.sequence_of(destination))
+
+    def delay(self, packet: bytes, seconds: float) -> None:
+        if len(self._delayed) >= _MOST_DELAYED:
+            self._drop(packet, Drop.BUFFER_FULL)
+            return
+        when, number = self._now() + seconds, next(self._numbers)
+        if route := self._table.active(ipv4.endpoints(packet)[1]):
+            route.keep_until(when + self._parameters.active_route_timeout)
+        self._delayed[number] = packet
+        self._router.host.clock.call_at(when, self._end_delay, number)
+
+    def _end_delay(self, number: int) -> None:
+        self.dispatch(self._delayed.pop(number), Drop.NO_ROUTE)
+
+    def drop_all(self, cause: Drop) -> None:
+        self.buffer.drop_all(cause)
+        if cause is not Drop.AWAITING_ROUTE:  # at the end of a run they are just under way
+            for packet in self._delayed.values():
+                self._drop(packet, cause)
 
     def release(self, route: Route) -> None:
         """A route was found: send what waited for it."""

@@ -83,7 +83,11 @@ class Plugin(Generic[OptionsT]):
 
     def count(self, name: str, amount: int = 1) -> None:
         """Adds to `custom.NAME` in the summary."""
-        if not isinstance(name, str) or not isinstance(amount, int | float) or not amount >= 0:
+        if (
+            not isinstance(name, str)
+            or not isinstance(amount, int | float)
+            or not 0 <= amount < 2**53
+        ):
             raise TypeError('count takes a name and an amount of 0 or more, as in count("seen", 1)')
         self.router.host.journal.count("custom", name, amount)
 

@@ -14,7 +14,7 @@ from emu_daemon.routing.limits import RecentSet
 from emu_daemon.routing.neighbours import Blacklist, Hellos, Liveness
 from emu_daemon.routing.outbox import Outbox
 from emu_daemon.routing.parameters import Parameters
-from emu_daemon.routing.plugin import Plugin, Plugins, check_delivery
+from emu_daemon.routing.plugin import Envelope, Plugin, Plugins, check_delivery
 from emu_daemon.routing.sequence import advanced
 from emu_daemon.routing.table import Route, RouteTable
 from emu_daemon.wire import ipv4
@@ -70,6 +70,7 @@ class Router(ABC):
 
     def resume_reply(self, reply: Rrep, sender: Address, holder: Plugin[Any] | None) -> None:
         """Go on with a reply that a plug-in held back."""
+        Envelope(reply, sender).payload()  # a misfit fails here, not in a later timer
         self.intake.process_reply(reply, sender, holder)
 
     def send_packet(
@@ -85,6 +86,10 @@ class Router(ABC):
             raise ValueError("a trailer goes only one hop; give `next_hop` too")
         else:
             self.forwarding.dispatch(packet, Drop.NO_ROUTE)
+
+    def delay_packet(self, packet: bytes, seconds: float) -> None:
+        """Keep data and its route for so long, and then send it."""
+        self.forwarding.delay(packet, seconds)
 
     def queued(self) -> int:
         """The frames that wait for the shared radio."""
@@ -151,7 +156,7 @@ class Router(ABC):
 
     def shut_down(self, cause: Drop) -> None:
         """Take everything back from the stack. Buffered packets are lost to `cause`."""
-        self.forwarding.buffer.drop_all(cause)
+        self.forwarding.drop_all(cause)
         self.table.clear()
         self.data_path.shut_down()
         for owner in list(self._diverters):

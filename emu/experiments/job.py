@@ -89,7 +89,10 @@ class Job:
                     "name": scenario.name
                 }
             except EmuError as error:
-                raise type(error)(str(error).replace(f"{folder}/", "")) from None
+                text = str(error)
+                for file in self.files:
+                    text = text.replace(f"{folder}/{file.name}", file.origin.name)
+                raise type(error)(text.replace(f"{folder}/", "")) from None
 
 
 def attempt(job: Job) -> Result:

@@ -9,16 +9,19 @@ from typing import Any
 from emu.errors import error_at
 from emu.spec.inputs.files import InputFile
 from emu_daemon.routing.plugin import hooks_of, overrides
+from emu_daemon.routing.slips import fits
 
-_ALIKE = 0.8
+_ALIKE, _VERY_ALIKE = 0.8, 0.9
 
 
 def check_hooks(kind: Any, base: Any, file: InputFile, warn: Callable[[str], None]) -> None:
     hooks, text = hooks_of(base), file.data.decode(errors="replace")
     for name, method in _methods(kind, str(file.path)):
         line, is_used = method.__code__.co_firstlineno, len(re.findall(rf"\b{name}\b", text)) > 1
+        if name == "requirements" and hasattr(base, name):
+            raise error_at(file.path, line, "put @classmethod above it, and call `self` `cls`")
         if name in hooks or name == "__init__":
-            if problem := _misfit(method, getattr(base, name)):
+            if f"self.{name}" not in text and (problem := _misfit(method, getattr(base, name))):
                 raise error_at(file.path, line, problem)
         elif not is_used and not hasattr(base, name):
             unwritten = [hook for hook in hooks if not overrides(kind, hook)]
@@ -29,6 +32,11 @@ def check_hooks(kind: Any, base: Any, file: InputFile, warn: Callable[[str], Non
                 raise slip
             if meant or name.startswith("on_"):
                 warn(str(slip))
+    settings = [name for name in vars(kind) if not callable(getattr(kind, name, None))]
+    for name in settings:
+        meant = [] if hasattr(base, name) else get_close_matches(name, dir(base), 1, _VERY_ALIKE)
+        if meant and not name.startswith("_") and text.count(name) == 1:
+            warn(str(error_at(file.path, None, f"nothing reads {name}; did you mean {meant[0]}?")))
 
 
 def _methods(kind: type, path: str) -> Iterator[tuple[str, Any]]:
@@ -43,8 +51,4 @@ def _misfit(method: Any, model: Any) -> str | None:
     right = f"write `def {model.__name__}({', '.join(names)})`"
     if inspect.iscoroutinefunction(method) or inspect.isgeneratorfunction(method):
         return f"a hook runs at once, without `async` or `yield`; {right}"
-    try:
-        inspect.signature(method, follow_wrapped=False).bind(*names)
-    except TypeError:
-        return f"{model.__name__} has the wrong arguments; {right}"
-    return None
+    return None if fits(method, model) else f"{model.__name__} has the wrong arguments; {right}"

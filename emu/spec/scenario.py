@@ -18,6 +18,7 @@ from emu.models.mobility.base import Mobility
 from emu.models.mobility.path import at_height, height_of
 from emu.models.mobility.static import Static
 from emu.models.radio import RADIO
+from emu.models.radio.aliases import Aliases
 from emu.models.radio.base import Antennas, Medium, Radio, Setup, Tally
 from emu.models.radio.changes import Change, Move
 from emu.models.radio.energy import Energy
@@ -104,6 +105,8 @@ class Scenario:
         if late := sum(plan.start >= self.end for _, plan in self.attacks):
             yield "duration", f"the run ends before {late} of its attacks start"
         nodes = self.nodes
+        if any(len({plan.insider for plan in node.attacks}) > 1 for node in nodes):
+            yield "attacks", "a node with any outsider's attack is an outsider for the whole run"
         if gone := sum(
             plan.start < self.end and not nodes[node].is_there(plan.start, min(plan.stop, self.end))
             for node, plan in self.attacks
@@ -244,7 +247,12 @@ class Scenario:
         queues: MutableSequence[int],
     ) -> Medium:
         told = {n.index for n in self.nodes if n.routing and n.routing.parameters.link_feedback}
-        listening = self.listeners, self.random("overhearing")
+        posing = (
+            (node, plan.start, plan.stop)
+            for node, plan in self.attacks
+            if overrides(plan.kind, "on_overheard")
+        )
+        listening = self.listeners, Aliases(clock, posing), self.random("overhearing")
         return self.radio.medium(
             Setup(world, clock, self.random("radio"), antennas, tally, queues, told, *listening)
         )

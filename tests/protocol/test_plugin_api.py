@@ -109,3 +109,40 @@ def test_the_radio_shows_how_many_frames_wait(receiver):
     assert channel.queues == [5, 0, 0]
     channel.run()
     assert channel.queues == [0, 0, 0]
+
+
+class Tagger(Defence):
+    def on_departure(self, packet, next_hop):
+        if packet.endswith(b"bad"):
+            return self.drop(packet)
+        self.router.send_packet(packet, next_hop, b"tag")
+        return Verdict.HANDLED
+
+
+def test_a_defence_adds_a_trailer_on_departure_or_drops_with_a_cause():
+    bench = Bench(Tagger)
+    bench.hear(reply(originator=ME), RIGHT)
+    bench.carry(data(ME))
+    bench.carry(data(ME, payload=b"bad"))
+    assert (bench.packets, bench.drops) == ([data(ME)], ["defence"])
+
+
+class Elder(Defence):
+    """From before `choose_path` and `denounce` were hooks."""
+
+    def on_reply(self, reply, sender):
+        self.denounce(self.choose_path([sender]), "why")
+        return self.accuse(OTHER, "too")
+
+    def choose_path(self, candidates):
+        return candidates[0]
+
+    def denounce(self, node, reason):
+        self.accuse(node, reason)
+
+
+def test_a_helper_that_has_the_name_of_a_later_hook_stays_a_helper():
+    bench = Bench(Elder)
+    bench.hear(reply(originator=ME), RIGHT)
+    bench.carry(data(ME))
+    assert (bench.accused(), bench.packets) == ([RIGHT, OTHER], [data(ME)])

@@ -165,3 +165,24 @@ def test_the_watchdog_names_a_dropper_and_the_source_goes_around_it(protocol):
 def test_the_watchdog_believes_a_slanderer():
     summary = run(detour({"type": "slander"}, {"defences": ["watchdog"]}, ["h1"]))
     assert "h2" in summary["detection"]["accused"]
+
+
+@pytest.mark.parametrize(
+    ("attack", "down"),
+    [
+        ({"type": "sybil", "stop": 2}, None),
+        ({"type": "wormhole", "drop": "0%"}, "m2"),
+        ({"type": "jellyfish", "nodes": ["h1"]}, "h1"),
+    ],
+)
+def test_when_an_attacker_stops_or_goes_down_every_loss_has_a_cause_and_the_flow_recovers(
+    attack, down
+):
+    summary = run(detour(attack, duration=30, events=[{"at": 2, "down": down}] if down else []))
+    assert summary["drops"]["unaccounted"] == 0
+    assert summary["pdr"] > 0.7
+
+
+def test_padding_leaves_room_for_a_hops_signature():
+    summary = run(detour({"type": "flood", "size": 1472}, HOP_SIGNED, ["x"]))
+    assert (summary["rejected"], summary["control"]["rreq"] > 300) == ({}, True)

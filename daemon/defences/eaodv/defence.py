@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from emu_daemon.defences.base import Defence
 from emu_daemon.defences.eaodv import previous_hop, signatures
@@ -111,6 +112,7 @@ def _author(message: Signable, sender: Address) -> Address:
     return sender
 
 
+@lru_cache(maxsize=1024)
 def _hops_counted(seal: Seal) -> int:
     value, hops = seal.hash, seal.max_hop_count
     while value != seal.top_hash and hops > 0:

@@ -1,6 +1,7 @@
 """SAODV's single-signature extensions (draft-guerrero-manet-saodv-06), with Ed25519 and SHA-256."""
 
 import struct
+from functools import lru_cache
 from hashlib import sha256
 from typing import NamedTuple, TypeAlias
 
@@ -40,6 +41,7 @@ class Seal(NamedTuple):
         return left >= 0 and hashed(self.hash, left) == self.top_hash
 
 
+@lru_cache(maxsize=1024)  # the nodes of one process walk the same chains
 def hashed(value: bytes, times: int) -> bytes:
     for _ in range(times):
         value = sha256(value).digest()

@@ -8,6 +8,7 @@ from random import Random
 from typing import Annotated, ClassVar, NamedTuple, Protocol, TypeAlias
 
 from emu.errors import OptionError
+from emu.models.radio.aliases import Aliases
 from emu.models.radio.shape import Shape
 from emu.models.radio.world import LinkChanges, World
 from emu.spec.kinds import Key
@@ -58,6 +59,7 @@ class Setup(NamedTuple):
     queues: MutableSequence[int]  # it keeps here how many frames wait at each node
     feedback_users: Collection[int]
     listeners: Collection[int]
+    aliases: Aliases
     listening_random: Random  # a stream of its own, so that listening changes nothing else
 
 

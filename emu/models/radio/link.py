@@ -6,7 +6,7 @@ from math import dist
 from typing import Annotated
 
 from emu.errors import OptionError
-from emu.models.radio.aliases import is_for_alias, receiver_of
+from emu.models.radio.aliases import is_for_alias
 from emu.models.radio.base import Edge, Medium, Radio, RadioDrop, Setup
 from emu.models.radio.propagation.base import in_dbm
 from emu.models.radio.propagation.two_ray import TwoRay
@@ -68,6 +68,7 @@ class LinkMedium:
         self._reach = reach
         self._world = setup.world
         self._listeners, self._listening_random = setup.listeners, setup.listening_random
+        self._receiver_of = setup.aliases.receiver_of
         self._clock = setup.clock
         self._random = setup.random
         self._antennas = setup.antennas
@@ -96,7 +97,7 @@ class LinkMedium:
             for link in links.values():
                 self._enqueue(link, frame)
             return
-        target, cause = links.get(receiver_of(frame, self._listeners)), None
+        target, cause = links.get(self._receiver_of(frame)), None
         if target is None:
             self._clock.call_at(self._clock.now(), self._antennas.undeliverable, sender, frame)
         elif cause := self._enqueue(target, frame):

@@ -21,7 +21,11 @@ class Custom(Metric):
     def figures(self, elapsed: float) -> Summary:
         names = self.run.names
         tables = {
-            title: [{"at": names[node], **row} for node in sorted(rows) for row in rows[node]]
+            title: [
+                {"at": ""} | row | {"at": names[node]}
+                for node in sorted(rows)
+                for row in rows[node]
+            ]
             for title, rows in sorted(self._tables.items())
         }
         return {

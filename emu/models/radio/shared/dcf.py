@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import TYPE_CHECKING
 
-from emu.models.radio.aliases import is_for_alias, receiver_of
+from emu.models.radio.aliases import is_for_alias
 from emu.models.radio.base import RadioDrop, Setup
 from emu.models.radio.propagation.base import in_dbm
 from emu.models.radio.shared import standards
@@ -28,6 +28,7 @@ class SharedMedium:
         self._world, self._clock, self._random = setup.world, setup.clock, setup.random
         self._antennas, self._tally = setup.antennas, setup.tally
         self._listeners, self._listening_random = setup.listeners, setup.listening_random
+        self._receiver_of = setup.aliases.receiver_of
         self._batteries = setup.world.batteries
         self._is_lossy = any(shape.loss for shape in channel.shapes())
         self._far_loss = channel.loss_beyond_range
@@ -78,7 +79,7 @@ class SharedMedium:
             if ethernet.is_broadcast(frame):
                 station.receiver, rate = None, self._channel.basic_rate
             else:
-                station.receiver, rate = receiver_of(frame, self._listeners), self._channel.rate
+                station.receiver, rate = self._receiver_of(frame), self._channel.rate
             station.kind = _kind_of(frame)
             station.airtime = self._timing.airtime(len(frame) + OVERHEAD_BYTES, rate)
             station.short_failures = station.long_failures = 0

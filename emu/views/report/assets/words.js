@@ -17,6 +17,7 @@ const CAUSES = new Map([
   ["link_break", ["#8b5cf6", "Link break", "The next hop did not take the frame."]],
   ["buffer_full", ["#0aa5c9", "Buffer full", "Too many packets were waiting for a route."]],
   ["ttl_expired", ["#c744b4", "TTL expired", "It ran out of hops, as in a routing loop."]],
+  ["defence", ["#b45309", "Refused by a defence", "A plug-in dropped it on purpose."]],
   ["node_down", ["#475569", "Node down", "The node was switched off, had left, or had an empty battery."]],
   ["awaiting_route", ["#3f3f9e", "Awaiting route", "It was still buffered when the run ended."]],
   ["link_loss", ["#6c9a12", "Link loss", "The radio lost the frame that this node sent."]],
