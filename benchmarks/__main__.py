@@ -15,6 +15,7 @@ BENCHMARKS = {
     "growth": engines.simulator_growth,
     "live": engines.live_against_simulated,
     "radios": engines.live_radios,
+    "attacks": engines.live_attacks,
     "flood": engines.live_under_flood,
     "crowd": engines.crowd,
     "kills": leftovers.kills,

@@ -16,6 +16,7 @@ from urllib.request import ProxyHandler, build_opener
 
 from benchmarks.cases import EMU, LARGE, REFERENCE, SHADOWING, WIDE, Row
 from benchmarks.ns2 import run_ns2
+from emu_daemon.defences.catalogue import DEFENCES
 
 _SEEDS = (1, 2, 3)
 _REPEATS = 3
@@ -123,6 +124,36 @@ def live_radios() -> Iterator[Row]:
         met = abs(ours - theirs) <= 0.03 and all(run["fidelity"]["ok"] for run in live)
         what = f"{case.name} with {name}, live against simulated: delivery"
         yield Row(what, f"{ours:.1%} against {theirs:.1%}", "±3 points", met)
+
+
+_CELLS: list[tuple[str, dict[str, Any]]] = [
+    ("eaodv", {"type": "rushing"}),
+    ("eaodv", {"type": "wormhole"}),
+    ("eaodv", {"type": "signed-blackhole"}),
+    ("rate-filter", {"type": "replay"}),
+    ("rate-filter", {"type": "flood", "rate": 1, "size": 1400}),
+    ("maodv", {"type": "sybil"}),
+    ("maodv", {"type": "slander", "neighbours": False}),
+    ("maodv", {"type": "selfish"}),
+    ("watchdog", {"type": "jellyfish"}),
+    ("watchdog", {"type": "grayhole", "drop": "100%", "period": "2s", "duty": "70%"}),
+    ("brrp", {"type": "blackhole", "forge_acks": True}),
+]
+
+
+def live_attacks() -> Iterator[Row]:
+    """The first 30 s of crossing.yaml, with the same movement and attackers in both engines."""
+    for defence, attack in _CELLS:
+        routing = {"protocol": DEFENCES[defence].protocols[0], "defences": [defence]}
+        entry = attack | {"count": 4, "placement": "central"}
+        keys = {"duration": 30, "time_scale": "auto", "routing": routing, "attacks": [entry]}
+        words = [f"--set={key}={json.dumps(value)}" for key, value in keys.items()]
+        live, simulated = (
+            summary_of(verb, REFERENCE.parent / "crossing.yaml", *words) for verb in ("up", "sim")
+        )
+        met = abs(live["pdr"] - simulated["pdr"]) <= 0.05 and live["fidelity"]["ok"]
+        what = f"`{attack['type']}` against `{defence}`, live against simulated: delivery"
+        yield Row(what, f"{live['pdr']:.1%} against {simulated['pdr']:.1%}", "±5 points", met)
 
 
 def live_under_flood() -> Iterator[Row]:
