@@ -48,6 +48,7 @@ class Plan:
     only: tuple[Selection, ...] = ()  # if any, a point must match one of them
     baseline: Point = field(default_factory=dict)
     figures: tuple[Figure, ...] = ()
+    ranked_by: str | None = None  # the metric that orders the means, lowest first
 
     def points(self) -> Iterator[Point]:
         for values in itertools.product(*self.axes.values()):

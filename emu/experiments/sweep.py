@@ -176,6 +176,8 @@ def _publish(
     ]
     rows = table.completed(rows, axes, plan.baseline)
     means = table.means_of(rows, axes)
+    if metric := plan.ranked_by:
+        means.sort(key=lambda mean: mean.get(metric) or 0)
     store.write(RESULTS, table.as_csv(rows))
     store.write(MEANS, table.as_csv(means))
     index = {

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from statistics import median_low
@@ -118,7 +118,8 @@ class Challenge:
         }
         axes = {"attack": axis}
         layers, baseline = Layers((), axes, (), {}), {"attack": NO_ATTACK}
-        return Plan(name, self.path, document, self.seeds, layers, axes, (), baseline, _FIGURES)
+        plan = Plan(name, self.path, document, self.seeds, layers, axes, baseline=baseline)
+        return replace(plan, figures=_FIGURES, ranked_by="relative_pdr")
 
     def _verdict(self, sweep: Sweep, entries: Mapping[str, Any], seed: int) -> dict[str, Any]:
         means = {mean["attack"]: mean for mean in sweep.means}
