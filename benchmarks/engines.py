@@ -10,12 +10,13 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
-from statistics import fmean, median, stdev
+from statistics import fmean, median
 from typing import Any
 from urllib.request import ProxyHandler, build_opener
 
-from benchmarks.cases import EMU, LARGE, REFERENCE, SHADOWING, WIDE, Row
+from benchmarks.cases import EMU, LARGE, REFERENCE, SHADOWING, WIDE, Case, Row
 from benchmarks.ns2 import run_ns2
+from emu.experiments.table import half_width
 from emu_daemon.defences.catalogue import DEFENCES
 
 _SEEDS = (1, 2, 3)
@@ -106,24 +107,20 @@ def live_against_simulated() -> Iterator[Row]:
         yield _fidelity(f"{case.name}, scraped each second", live)
 
 
+_MOVING = WIDE._replace(flows="wide-1-flows10.csv", duration=80)
+_ONE_LINK = Case("chain-1.ns_movements", "chain-1-flows1-400pps.csv", "AODV", 20)
+_RADIOS: list[tuple[Case, str, dict[str, Any]]] = [
+    (_MOVING, "RTS/CTS", {"rts": True}),
+    (_MOVING, "4 dB of shadowing", {"propagation": SHADOWING}),
+    (_ONE_LINK, "4 dB of shadowing", {"propagation": SHADOWING}),
+]
+
+
 def live_radios() -> Iterator[Row]:
-    """Three seeds on each side, since fading and congestion make single runs differ."""
-    radios: dict[str, dict[str, Any]] = {
-        "RTS/CTS": {"rts": True},
-        "4 dB of shadowing": {"propagation": SHADOWING},
-    }
-    for name, radio in radios.items():
-        case = WIDE._replace(flows="wide-1-flows10.csv", duration=80)
+    for case, name, radio in _RADIOS:
         with tempfile.TemporaryDirectory() as folder:
             topology = case.write(folder, radio={"model": "shared", **radio}, time_scale="auto")
-            live, simulated = (
-                [summary_of(verb, topology, f"--set=seed={seed}") for seed in _SEEDS]
-                for verb in ("up", "sim")
-            )
-        ours, theirs = (fmean(run["pdr"] for run in runs) for runs in (live, simulated))
-        met = abs(ours - theirs) <= 0.03 and all(run["fidelity"]["ok"] for run in live)
-        what = f"{case.name} with {name}, live against simulated: delivery"
-        yield Row(what, f"{ours:.1%} against {theirs:.1%}", "±3 points", met)
+            yield _compared(f"{case.name} with {name}", topology, [], len(_SEEDS), 3)
 
 
 _CELLS: list[tuple[str, dict[str, Any]]] = [
@@ -148,16 +145,24 @@ def live_attacks() -> Iterator[Row]:
         entry = attack | {"count": 4, "placement": "central"}
         keys = {"duration": 30, "time_scale": "auto", "routing": routing, "attacks": [entry]}
         words = [f"--set={key}={json.dumps(value)}" for key, value in keys.items()]
-        crossing = REFERENCE.parent / "crossing.yaml"
-        live, simulated = (summary_of(verb, crossing, *words) for verb in ("up", "sim"))
-        gap, bound, target = abs(live["pdr"] - simulated["pdr"]), 0.05, "±5 points"
-        if gap > bound:
-            seeds = (summary_of("sim", crossing, *words, f"--set=seed={n}") for n in range(1, 6))
-            bound = stdev(run["pdr"] for run in seeds)
-            target = f"±{100 * bound:.0f} points, the deviation of five seeds"
-        what = f"`{attack['type']}` against `{defence}`, live against simulated: delivery"
-        figure = f"{live['pdr']:.1%} against {simulated['pdr']:.1%}"
-        yield Row(what, figure, target, gap <= bound and live["fidelity"]["ok"])
+        name = f"`{attack['type']}` against `{defence}`"
+        row = _compared(name, REFERENCE.parent / "crossing.yaml", words, 1, 5)
+        # One flow that takes another route makes a difference of up to 20 points.
+        yield row if row.met else _compared(name, REFERENCE.parent / "crossing.yaml", words, 5, 5)
+
+
+def _compared(name: str, topology: Path, words: list[str], seeds: int, points: int) -> Row:
+    live, simulated = (
+        [summary_of(verb, topology, *words, f"--set=seed={seed + 1}") for seed in range(seeds)]
+        for verb in ("up", "sim")
+    )
+    ours, theirs = ([100 * run["pdr"] for run in runs] for runs in (live, simulated))
+    figure = f"{fmean(ours):.1f}% against {fmean(theirs):.1f}%"
+    if seeds > 1:
+        gaps = [one - other for one, other in zip(ours, theirs, strict=True)]
+        figure += f"; {seeds} seeds differ by {fmean(gaps):.1f} ± {half_width(gaps):.1f}"
+    met = abs(fmean(ours) - fmean(theirs)) <= points and all(r["fidelity"]["ok"] for r in live)
+    return Row(f"{name}, live against simulated: delivery", figure, f"±{points} points", met)
 
 
 def live_under_flood() -> Iterator[Row]:
