@@ -25,7 +25,9 @@ vary:
     BRRP uncapped, attacked: {routing.defences: [{type: brrp, range: 300}], routing.max_paths: 255}
 baseline: {protocol: AOMDV}
 figures:
-  - {y: pdr, x: speed (m/s)}
+  - y: pdr
+    x: speed (m/s)
+    where: {protocol: [AOMDV, "AOMDV, attacked", BRRP, "BRRP, attacked"]}   # uncapped would hide BRRP
   - {y: relative_pdr, x: speed (m/s)}
   - {y: discoveries.delay_ms.mean, x: speed (m/s)}
 quick:

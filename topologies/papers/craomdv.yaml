@@ -12,29 +12,19 @@ topology:
   traffic: [{random: 10, rate: 4, size: 512, start: 1s}]
   attacks: [{type: blackhole, count: 3}]    # assumed: they add 1000 to the sequence number
 seeds: 3                         # thinned
+# Thinned: of the pauses from 0 to 900 s only 0, and of 10 to 40 connections only 10.
+# craomdv-load.yaml and craomdv-breaks.yaml have others, in shorter runs.
 vary:
-  connections:                   # thinned: 20 is left out
-    10: {traffic.0.random: 10}
-    30: {traffic.0.random: 30}
-    40: {traffic.0.random: 40}
-  pause (s):                     # thinned from 0, 30, 60, 120, 300, 600 and 900
-    0: {mobility.pause: 0}
-    900: {mobility.pause: 900}
   protocol:
     AOMDV: {attacks: []}
     AOMDV, attacked: {}
     CRAOMDV, attacked: {routing.defences: [craomdv]}
     CRAOMDV literal, attacked: {routing.defences: [{type: craomdv, literal: true}]}
-only:                            # thinned
-  - {connections: 10, pause (s): 0}
-  - {connections: 10, protocol: [AOMDV, "CRAOMDV, attacked"]}
-  - {connections: 30, pause (s): 0, protocol: [AOMDV, "CRAOMDV, attacked"]}
-  - {connections: 40, pause (s): 0, protocol: [AOMDV, "AOMDV, attacked", "CRAOMDV, attacked"]}
 baseline: {protocol: AOMDV}
 figures:
-  - {y: pdr, x: connections, where: {pause (s): 0}}
-  - {y: delay_ms.mean, x: connections, where: {pause (s): 0}}
-  - {y: nrl, x: connections, where: {pause (s): 0}}
+  - {y: pdr, x: protocol}
+  - {y: delay_ms.mean, x: protocol}
+  - {y: nrl, x: protocol}
 quick:
   seeds: 2
   set: {duration: 30s}

@@ -19,29 +19,25 @@ topology:
     neighbour_routes: false
     gratuitous_rrep: false
   mobility: {model: random-waypoint, speed: [1, 19], pause: 0s}   # assumed: the pause
-  # Thinned to 300 kbit/s, from 100 to 700. flooding-loads.yaml has other loads, in shorter runs.
+  # Thinned to 300 kbit/s, from 100 to 700.
   traffic: [{random: 50, rate: 1.4648, size: 512, start: 1s}]
   attacks: [{type: flood, nodes: [n99], target: n98}]   # assumed: no cached route answers it
 seeds: 3                         # thinned from 10
 vary:
-  RREQ/s:                        # thinned from 0, 1, 2, 5 and 10
-    0: {attacks: []}
-    1: {attacks.0.rate: 1}
-    10: {attacks.0.rate: 10}
+  flood:                         # thinned from 0, 1, 2, 5 and 10 RREQ/s
+    none: {attacks: []}
+    10 RREQ/s: {attacks.0.rate: 10}
   defence:
     none: {}
     RAD: {routing.defences: [rad]}
-    literal filter: {routing.defences: [{type: rate-filter, literal: true}]}
-    filter: {routing.defences: [rate-filter]}   # assumed for both: a period of 5 s
+    literal filter: {routing.defences: [{type: rate-filter, literal: true}]}   # assumed: 5 s periods
 only:                            # thinned
-  - {defence: [none, literal filter]}
-  - {defence: RAD, RREQ/s: [0, 10]}
-  - {RREQ/s: 10}
-baseline: {RREQ/s: 0, defence: none}
+  - {defence: none}
+  - {defence: RAD, flood: none}
+  - {defence: literal filter, flood: 10 RREQ/s}
+baseline: {flood: none, defence: none}
 figures:
-  - {y: throughput_kbps, x: RREQ/s, title: 300 kbit/s offered}
-  - {y: rate_filter.attacker_dropped, x: RREQ/s, title: Table I}
+  - {y: throughput_kbps, x: flood, title: 300 kbit/s offered}
 quick:
   seeds: 2
   set: {duration: 60s, warmup: 30s}
-  vary: {RREQ/s: [0, 10]}
