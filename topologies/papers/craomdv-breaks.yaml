@@ -8,7 +8,7 @@ topology:
   routing: {protocol: aomdv, preset: ns2}
   mobility: {model: random-waypoint, speed: [1, 20]}
   traffic: [{random: 10, rate: 4, size: 512, start: 1s}]
-seeds: 5
+seeds: 3                         # thinned
 vary:
   pause (s):
     0: {mobility.pause: 0}

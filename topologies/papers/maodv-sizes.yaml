@@ -1,6 +1,7 @@
 # MAODV's Figures 4 to 6: maodv.yaml's scenario with more nodes. Assumed: one black hole.
+# docs/papers.md has no results from it.
 topology:
-  duration: 60s                  # thinned from 200 s
+  duration: 200s
   area: [600, 600]
   nodes: 50
   radio: {model: shared, rate: 1mbit, rts: true}
@@ -10,7 +11,7 @@ topology:
   attacks: [{type: blackhole, count: 1}]
 seeds: 3                         # thinned
 vary:
-  nodes: [100, 200]              # thinned: 150 is left out, and maodv.yaml has 50
+  nodes: [100, 150, 200]         # maodv.yaml has 50
   protocol:
     AODV: {attacks: []}
     AODV, attacked: {}
