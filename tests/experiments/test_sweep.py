@@ -133,7 +133,7 @@ def test_failed_runs_are_recorded_and_the_rest_go_on(cli, witnessed, tmp_path):
     code, _, error = cli("sweep", witnessed[0], "--vary", moods, "--out", tmp_path / "out")
     assert (code, "2 of 3 runs failed" in error) == (1, True)
     fails, crashes, calm = rows_in(tmp_path / "out" / "results.csv")
-    assert fails["error"] == "input-1-witness.py:21: AssertionError: as asked"
+    assert fails["error"] == "witness.py:21: AssertionError: as asked"
     assert (crashes["status"], crashes["error"]) == ("failed", "its process ended with code 7")
     assert (calm["status"], calm["pdr"]) == ("complete", "1.0")
 
