@@ -21,6 +21,7 @@ from scapy.fields import (
 from scapy.layers.inet import UDP
 from scapy.packet import Packet, bind_bottom_up, bind_layers
 
+from emu_daemon.defences import catalogue  # noqa: F401 (it declares their messages)
 from emu_daemon.wire import declared
 
 _PORT = 654

@@ -1,6 +1,8 @@
 """tshark, with our dissector, reads what the daemons send."""
 
 import json
+import subprocess
+import sys
 from collections import Counter
 
 import pytest
@@ -150,3 +152,14 @@ def test_a_simulated_capture_has_the_times_of_the_event_log_and_changes_nothing(
     left = departures(tmp_path / "captured" / "capture.pcap", "0a:4d:00:01")
     assert left.keys() == sent.keys()
     assert all(left[packet] == sent[packet] for packet in range(20, len(sent)))
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "from emu.results.capture.dissector import dissector; assert b'Alarm' in dissector()",
+        "from emu_daemon.attacks.scapy_aodv import ALARM, REP_ACK",
+    ],
+)
+def test_declared_messages_are_known_whatever_is_imported_first(code):
+    subprocess.run([sys.executable, "-c", code], check=True)

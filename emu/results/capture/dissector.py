@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from emu_daemon import defences
+from emu_daemon.defences import catalogue  # importing it declares their messages
 from emu_daemon.wire import declared
 
 DISSECTOR = "emu.lua"
@@ -18,7 +18,7 @@ _FIELDS = {
 
 def dissector() -> bytes:
     frame = Path(__file__).with_suffix(".lua").read_text("utf-8")
-    own = sorted(Path(defences.__file__).parent.rglob("*.lua"))
+    own = sorted(Path(catalogue.__file__).parent.rglob("*.lua"))
     blocks = [f"do\n{path.read_text('utf-8')}end\n" for path in own]
     return frame.replace(_ADDITIONS, "".join([*_messages(), *blocks])).encode()
 
