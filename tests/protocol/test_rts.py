@@ -113,3 +113,11 @@ def test_an_ack_comes_at_the_highest_mandatory_rate_up_to_the_frames(rate, micro
 def test_what_no_standard_has_is_refused(radio, message):
     with pytest.raises(EmuError, match=message):
         scenario_of(nodes=2, radio={"model": "shared", **radio})
+
+
+def test_no_frame_follows_a_cts_that_was_lost():
+    channel = Channel(0, 100, rts=True, loss="30%", queue=300)
+    for _ in range(300):
+        channel.transmit(0, data_frame(0, 1))
+    counts = channel.run(10)
+    assert counts["frames", "data", 0] / counts["frames", "cts", 1] == pytest.approx(0.7, abs=0.06)
