@@ -116,8 +116,8 @@ def test_what_no_standard_has_is_refused(radio, message):
 
 
 def test_no_frame_follows_a_cts_that_was_lost():
-    channel = Channel(0, 100, rts=True, loss="30%", queue=300)
-    for _ in range(300):
-        channel.transmit(0, data_frame(0, 1))
-    counts = channel.run(10)
+    channel = Channel(0, 100, rts=True, loss="30%")
+    for number in range(500):
+        channel.send_at(number / 10, data_frame(0, 1))
+    counts = channel.run(51)
     assert counts["frames", "data", 0] / counts["frames", "cts", 1] == pytest.approx(0.7, abs=0.06)
