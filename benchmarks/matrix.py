@@ -15,7 +15,6 @@ from emu.experiments.figures import draw
 from emu.experiments.plan import Figure
 from emu_daemon.attacks.catalogue import ATTACKS
 
-_HOPS = {"type": "eaodv", "authenticate_hops": True}
 ROUTINGS: dict[str, dict[str, Any]] = {
     "aodv": {},
     "maodv": {"defences": ["maodv"]},
@@ -25,7 +24,6 @@ ROUTINGS: dict[str, dict[str, Any]] = {
     "eaodv": {"defences": ["eaodv"]},
     "craomdv": {"protocol": "aomdv", "defences": ["craomdv"]},
     "brrp": {"protocol": "aomdv", "defences": ["brrp"]},
-    "stack": {"defences": [_HOPS, "rate-filter", "watchdog"]},
 }
 _PICTURES = {
     "delivery": ("relative_pdr", "kept", "Delivery that each attack leaves at its worst (%)"),
