@@ -56,6 +56,12 @@ class Stack(Protocol):
     def show_arrivals(self, show: bool) -> None:
         """Give the daemon each data frame that arrives, whole."""
 
+    def withhold_arrivals(self, withhold: bool) -> None:
+        """Do nothing else with those frames, which may then be of `ROOMY_MTU`."""
+
+    def deliver(self, packet: bytes) -> None:
+        """Give a withheld packet to this node's programs."""
+
     def queued(self) -> int:
         """The frames that wait for the radio."""
 

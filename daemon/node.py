@@ -9,11 +9,12 @@ from typing import Any
 from emu_daemon.attacks.base import Attack, Enlistment
 from emu_daemon.host import Clock, Drop, Host, Timer
 from emu_daemon.plans import PROTOCOLS, AttackPlan, DefencePlan, Routing, is_insider
+from emu_daemon.processor import Overload, Processor
 from emu_daemon.routing import slips
 from emu_daemon.routing.overheard import overheard
 from emu_daemon.routing.plugin import Plugin, Verdict, overrides
 from emu_daemon.routing.router import Router
-from emu_daemon.wire import ethernet, ipv4
+from emu_daemon.wire import ipv4
 from emu_daemon.wire.addresses import Address, behind
 
 _STARTING = 0.1  # seconds by which live accomplices may differ in their start
@@ -55,10 +56,17 @@ class Daemon:
         self._uptime = clock = _Uptime(self.host.clock)
         self.own_plugins.clear()
         protocol = PROTOCOLS[self._routing.protocol]
-        self.router = protocol(replace(self.host, clock=clock), self._routing.parameters)
+        host, parameters = self.host, self._routing.parameters
+        processor = Processor(host, parameters)
+        is_slow = parameters.sign_time or parameters.verify_time
+        self.router = protocol(
+            replace(processor.host() if is_slow else host, clock=clock), parameters
+        )
+        if is_slow:
+            self.router.plug_in(Overload(self.router, processor))
         if self._booted_before:
             self.router.wait_after_reboot()
-            if not self._routing.parameters.update_requests:  # no relay could remind it
+            if not parameters.update_requests:  # no relay could remind it
                 self.router.sequence = self._last_sequence
         self._booted_before = True
         defences = self._routing.defences if is_insider(self._plans) else ()
@@ -121,9 +129,7 @@ class Daemon:
 
     def data_arrived(self, frame: bytes) -> None:
         if self.router is not None:
-            (packet, trailer), sender = ethernet.split(frame), ethernet.sender_of(frame)
-            for plugin in self.router.plugins:
-                plugin.on_arrival(packet, sender, trailer)
+            self.router.data_path.arrive(frame)
 
     def data_seen(
         self, source: Address, destination: Address, previous_hop: Address | None

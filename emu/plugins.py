@@ -2,6 +2,7 @@
 
 from emu_daemon.attacks.base import Attack
 from emu_daemon.defences.base import Defence
+from emu_daemon.host import Clock, Drop
 from emu_daemon.keys import Keys
 from emu_daemon.options import (
     Amount,
@@ -24,14 +25,14 @@ from emu_daemon.wire.addresses import BROADCAST, NETWORK, Address, dotted, packe
 from emu_daemon.wire.codec import MalformedError, decode, encode
 from emu_daemon.wire.ethernet import LARGEST_CONTROL as LARGEST_MESSAGE
 from emu_daemon.wire.extensions import extension, with_extension
-from emu_daemon.wire.ipv4 import endpoints, fingerprint
+from emu_daemon.wire.ipv4 import endpoints, fingerprint, ttl_of
 from emu_daemon.wire.messages import Custom, Extension, Message, Rerr, Rrep, Rreq, Unreachable
 
 __all__ = [
-    "BROADCAST", "LARGEST_MESSAGE", "NETWORK", "Address", "Amount", "Attack", "Count", "Custom",
-    "Defence", "Envelope", "Extension", "Hops", "Keys", "MalformedError", "Message", "Named",
+    "BROADCAST", "LARGEST_MESSAGE", "NETWORK", "Address", "Amount", "Attack", "Clock", "Count", "Custom",
+    "Defence", "Drop", "Envelope", "Extension", "Hops", "Keys", "MalformedError", "Message", "Named",
     "NodeAddress", "Overheard", "Path", "PerSecond", "Period", "Quantity", "Recent", "RecentSet",
     "Rerr", "Rrep", "Rreq", "Seconds", "SequenceNumber", "Share", "Tables", "Unreachable",
     "Verdict", "advanced", "decode", "difference", "dotted", "encode", "endpoints", "extension",
-    "fingerprint", "newest", "packed", "with_extension",
+    "fingerprint", "newest", "packed", "ttl_of", "with_extension",
 ]  # fmt: skip

@@ -64,7 +64,8 @@ class Recording:
         self.lost: list[bytes] = []
         self.events: list[dict[str, Any]] = []
         self.counts: Counter[tuple[str, str]] = Counter()
-        self.diverting = self.diverting_own = False
+        self.diverting = self.diverting_own = self.withholding = False
+        self.delivered: list[bytes] = []  # what `on_admission` let through to the node's programs
         host = Host(address, self.clock, self, self, Random(1), keys_of(address))
         self.daemon = Daemon(host, routing, attacks)
         self.daemon.power_on()
@@ -118,6 +119,12 @@ class Recording:
     def show_arrivals(self, show: bool) -> None:
         """A bench shows them anyway."""
 
+    def withhold_arrivals(self, withhold: bool) -> None:
+        self.withholding = withhold
+
+    def deliver(self, packet: bytes) -> None:
+        self.delivered.append(packet)
+
     def queued(self) -> int:
         return 0
 
@@ -146,13 +153,17 @@ class Bench(Recording):
             super().__init__(Routing(protocol, parameters, (DefencePlan(*about),)), (), ME)
         self.plugin: Any = self.daemon.own_plugins[0][1]
 
-    def carry(self, packet: bytes, previous_hop: Address | None = None) -> None:
+    def carry(
+        self, packet: bytes, previous_hop: Address | None = None, trailer: bytes = b""
+    ) -> None:
         """Data from a neighbour, or from one of the node's own programs."""
         source, destination = endpoints(packet)
         if previous_hop is not None:
-            self.daemon.data_arrived(ethernet.frame(previous_hop, ME, packet))
+            self.daemon.data_arrived(ethernet.frame(previous_hop, ME, packet) + trailer)
         if previous_hop is not None or (destination in self.routes and not self.diverting_own):
             self.daemon.data_seen(source, destination, previous_hop)
+        if self.withholding and previous_hop is not None:
+            return
         is_diverted = self.diverting_own if previous_hop is None else self.diverting
         if destination in self.routes and not is_diverted:
             self.packets.append(packet)

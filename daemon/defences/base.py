@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import ClassVar, Literal, NamedTuple
 
+from emu_daemon.host import Drop
+from emu_daemon.routing.discovery import record_discovery
 from emu_daemon.routing.limits import Recent
 from emu_daemon.routing.plugin import Envelope, Named, OptionsT, Plugin, Tables, Verdict
 from emu_daemon.routing.router import Router
@@ -37,6 +39,7 @@ class Defence(Plugin[OptionsT]):
     protocols: ClassVar[tuple[str, ...]] = ("aodv", "aomdv")
     vets_senders = True
     needs_keys: ClassVar[bool] = False
+    stands_alone: ClassVar[bool] = False  # its messages leave no room for another shipped defence's
     layer: ClassVar[int] = 2  # lower is nearer to the radio; signatures are at 1
     summary_ratios: ClassVar[Mapping[str, Ratio]] = {}  # by their keys, under the defence's name
 
@@ -70,10 +73,14 @@ class Defence(Plugin[OptionsT]):
         self.router.host.journal.count("control_rejected", str(reason))
         return Verdict.HANDLED
 
-    def drop(self, packet: bytes) -> Verdict:
+    def drop(self, packet: bytes, cause: Drop | None = None) -> Verdict:
         """Put the loss of a data packet on record. A hook returns the result."""
-        self.router.host.journal.dropped(packet, "defence")
+        self.router.host.journal.dropped(packet, "defence" if cause is None else Drop(cause))
         return Verdict.HANDLED
+
+    def searched(self, destination: Address, began: float, requests: int, *, found: bool) -> None:
+        """Put a discovery on record, for a defence that makes its own."""
+        record_discovery(self.router.host, destination, began, requests, found=found)
 
     def accuse(self, node: Address, reason: str) -> bool:
         """Put a node in `accused`, and on record. False if it is there already."""

@@ -9,6 +9,7 @@ from emu_daemon.defences.eaodv.defence import Eaodv
 from emu_daemon.defences.maodv import Maodv
 from emu_daemon.defences.rad import Rad
 from emu_daemon.defences.rate_filter import RateFilter
+from emu_daemon.defences.vouch.defence import Vouch
 from emu_daemon.defences.watchdog import Watchdog
 
 DEFENCES: dict[str, type[Defence[Any]]] = {
@@ -19,6 +20,7 @@ DEFENCES: dict[str, type[Defence[Any]]] = {
     "rad": Rad,
     "brrp": Brrp,
     "watchdog": Watchdog,
+    "vouch": Vouch,
 }
 TALLIES = {
     tally.key: tally

@@ -12,15 +12,18 @@ from emu_daemon.wire.addresses import NETWORK, PREFIX_LENGTH, Address, mac_of, p
 PROTOCOL = 77  # `ip route show proto 77` lists the daemon's routes
 
 _NEW_ROUTE, _DELETE_ROUTE, _NEW_NEIGHBOUR, _NEW_RULE, _DELETE_RULE = 24, 25, 28, 32, 33
-_MAIN_TABLE, _DIVERT_TABLE = 254, 77
+_MAIN_TABLE, _LOCAL_TABLE, _DIVERT_TABLE = 254, 255, 77
 _SCOPE_UNIVERSE, _SCOPE_LINK, _SCOPE_ANY = 0, 253, 255
 _RTA_DST, _RTA_OIF, _RTA_GATEWAY, _RTA_PREFSRC = 1, 4, 5, 7
 _NDA_DST, _NDA_LLADDR = 1, 2
-_FRA_IIFNAME = 3
+_FRA_DST, _FRA_IIFNAME, _FRA_PRIORITY = 1, 3, 6
+_DISCARD, _DIVERT_PRIORITY = 6, 100
 _UNICAST = _TO_TABLE = 1
 _ONLINK = _STATIC = 4
 _PERMANENT = 0x80
 _ROUTE = _RULE = struct.Struct("BBBBBBBBI")
+_NEW_LINK, _MTU = 16, 4
+_LINK = struct.Struct("4xi8x")
 _NEIGHBOUR = struct.Struct("BxxxiHxx")
 # Someone in the node removed the route, or took the interface down.
 _HARMLESS = frozenset({0, errno.ESRCH, errno.ENOENT, errno.ENETDOWN})
@@ -73,7 +76,29 @@ class KernelRoutes:
     def _divert(self, interface: str, divert: bool) -> None:
         body = _RULE.pack(socket.AF_INET, 0, 0, 0, _DIVERT_TABLE, 0, 0, _TO_TABLE, 0)
         body += netlink.attribute(_FRA_IIFNAME, interface.encode() + b"\0")
+        body += netlink.attribute(_FRA_PRIORITY, struct.pack("I", _DIVERT_PRIORITY))
         self._request(_NEW_RULE if divert else _DELETE_RULE, netlink.CREATE * divert, body)
+
+    def ignore_radio(self, own: Address, ignore: bool) -> None:
+        """Rules that discard unicast data from the radio. One must come before the local table's."""
+        radio = netlink.attribute(_FRA_IIFNAME, RADIO.encode() + b"\0")
+        to_us = netlink.attribute(_FRA_DST, packed(own))
+        local = _RULE.pack(socket.AF_INET, 0, 0, 0, _LOCAL_TABLE, 0, 0, _TO_TABLE, 0)
+        rules = [
+            (True, 1, local),
+            (False, 0, local),
+            (True, 0, _RULE.pack(socket.AF_INET, 32, 0, 0, 0, 0, 0, _DISCARD, 0) + radio + to_us),
+            (True, 2, _RULE.pack(socket.AF_INET, 0, 0, 0, 0, 0, 0, _DISCARD, 0) + radio),
+        ]
+        for is_new, priority, rule in rules if ignore else reversed(rules):
+            placed = rule + netlink.attribute(_FRA_PRIORITY, struct.pack("I", priority))
+            adds = is_new == ignore
+            self._request(_NEW_RULE if adds else _DELETE_RULE, netlink.CREATE * adds, placed)
+
+    def set_mtu(self, size: int) -> None:
+        self._request(
+            _NEW_LINK, 0, _LINK.pack(self._radio) + netlink.attribute(_MTU, struct.pack("I", size))
+        )
 
     def _route(self, destination: Address, scope: int, flags: int) -> bytes:
         head = _ROUTE.pack(socket.AF_INET, 32, 0, 0, _MAIN_TABLE, PROTOCOL, scope, _UNICAST, flags)

@@ -11,7 +11,7 @@ from emu_daemon.linux.antenna import Antenna
 from emu_daemon.linux.interfaces import open_tun, require_lab_namespace
 from emu_daemon.linux.routes import KernelRoutes
 from emu_daemon.node import Daemon
-from emu_daemon.wire import ipv4
+from emu_daemon.wire import ethernet, ipv4
 from emu_daemon.wire.addresses import Address, dotted, is_unicast
 
 
@@ -24,6 +24,7 @@ class LinuxStack:
         require_lab_namespace()
         self._address = address
         self._journal = journal
+        self._withholds = False
         self._tun = open_tun()
         self._routes = KernelRoutes()
         self._routes.route_the_rest_to_tun(address)
@@ -58,6 +59,15 @@ class LinuxStack:
         except OSError:  # such as many TCP segments in one, handed back by a broken link
             self._journal.dropped(packet, Drop.LINK_BREAK)
 
+    def withhold_arrivals(self, withhold: bool) -> None:
+        self._withholds = withhold
+        self._routes.ignore_radio(self._address, withhold)
+        self._routes.set_mtu(ethernet.ROOMY_MTU if withhold else ipv4.MTU)
+
+    def deliver(self, packet: bytes) -> None:
+        with suppress(OSError):  # someone in the node took the device down
+            os.write(self._tun, packet)
+
     def _read_tun(self) -> None:
         with suppress(BlockingIOError):
             for _ in range(sockets.BATCH):
@@ -70,5 +80,6 @@ class LinuxStack:
         if not is_unicast(destination):
             return
         self._daemon.data_seen(source, destination, previous_hop)
-        if previous_hop is not None and destination != self._address and ipv4.ttl_of(packet) <= 1:
+        is_forwarded = previous_hop is not None and destination != self._address
+        if is_forwarded and not self._withholds and ipv4.ttl_of(packet) <= 1:
             self._journal.dropped(packet, Drop.TTL_EXPIRED)

@@ -24,6 +24,25 @@ class Discovery:
     timer: Timer | None = None
 
 
+def record_discovery(
+    host: Host,
+    destination: Address,
+    began: float,
+    requests: int,
+    *,
+    found: bool,
+    repair: bool = False,
+) -> None:
+    host.journal.record(
+        "discovery",
+        destination=destination,
+        outcome="found" if found else "failed",
+        repair=repair,
+        requests=requests,
+        seconds=round(host.clock.now() - began, 6),
+    )
+
+
 class Discoveries:
     """At most one discovery for each destination."""
 
@@ -63,19 +82,13 @@ class Discoveries:
         reach = max(self._parameters.min_repair_ttl, broken_hops, hops_to_source // 2)
         self._begin(destination, reach + self._parameters.local_add_ttl, broken_hops)
 
-    def finish(self, destination: Address, outcome: str) -> Discovery | None:
+    def finish(self, destination: Address, *, found: bool) -> Discovery | None:
         discovery = self._pending.pop(destination, None)
         if discovery is not None:
             if discovery.timer is not None:
                 discovery.timer.cancel()
-            self._host.journal.record(
-                "discovery",
-                destination=destination,
-                outcome=outcome,
-                repair=discovery.broken_hops is not None,
-                requests=discovery.requests,
-                seconds=round(self._host.clock.now() - discovery.started, 6),
-            )
+            about = self._host, destination, discovery.started, discovery.requests
+            record_discovery(*about, found=found, repair=discovery.broken_hops is not None)
         return discovery
 
     def _begin(self, destination: Address, ttl: int, broken_hops: int | None) -> None:
@@ -113,5 +126,5 @@ class Discoveries:
         ):
             self._request(discovery)
         else:
-            self.finish(discovery.destination, "failed")
+            self.finish(discovery.destination, found=False)
             self._on_failed(discovery)

@@ -25,7 +25,6 @@ class Forwarding:
         self._table = router.table
         self._parameters = router.parameters
         self._address = router.address
-        self._stack = router.host.stack
         self._delayed: dict[int, bytes] = {}
         self._numbers = itertools.count()
         self._send = router.data_path.send
@@ -90,6 +89,8 @@ class Forwarding:
 
     def dispatch(self, packet: bytes, cause: Drop) -> None:
         """Send the packet, hold it for a discovery or a repair, or drop it for `cause`."""
+        if any(plugin.on_dispatch(packet) is Verdict.HANDLED for plugin in self._router.plugins):
+            return
         source, destination = ipv4.endpoints(packet)
         route, discoveries = self._table.get(destination), self._router.discoveries
         if route is not None and route.valid:
@@ -129,13 +130,16 @@ class Forwarding:
 
     def drop_all(self, cause: Drop) -> None:
         self.buffer.drop_all(cause)
+        for plugin in self._router.plugins:
+            for packet in plugin.held_packets():
+                self._drop(packet, cause)
         if cause is not Drop.AWAITING_ROUTE:  # at the end of a run they are just under way
             for packet in self._delayed.values():
                 self._drop(packet, cause)
 
     def release(self, route: Route) -> None:
         """A route was found: send what waited for it."""
-        discovery = self._router.discoveries.finish(route.destination, "found")
+        discovery = self._router.discoveries.finish(route.destination, found=True)
         if discovery is None:
             return
         if discovery.broken_hops is not None and route.hops > discovery.broken_hops:
@@ -149,9 +153,7 @@ class Forwarding:
             self._router.errors.tell_precursors([route])
         for packet in self.buffer.take(discovery.destination):
             if not repair:
-                self._drop(packet, Drop.NO_ROUTE)
-                if error := ipv4.host_unreachable(packet, self._address):
-                    self._stack.send_packet(error)
+                self._router.unreachable(packet)
             elif ipv4.endpoints(packet)[0] == self._address:
                 self.dispatch(packet, Drop.LINK_BREAK)
             else:
@@ -165,6 +167,8 @@ class Forwarding:
         verdicts = (plugin.on_send_failed(neighbour, packet) for plugin in self._router.plugins)
         if control is None and Verdict.HANDLED in verdicts:
             return
+        for plugin in self._router.plugins if control is not None else ():
+            plugin.on_message_failed(neighbour)
         if not self._parameters.link_feedback:
             if control is None:
                 self._drop(packet, Drop.LINK_BREAK)

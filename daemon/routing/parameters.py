@@ -74,6 +74,9 @@ class Parameters:
     initial_sequence: SequenceNumber = 0
     update_requests: bool = True  # a relay raises the number that a request asks for to its own
     fresh_replies: bool = False  # the destination raises its number for each discovery
+    # What one signature costs a slow device.
+    sign_time: Seconds = 0.0
+    verify_time: Seconds = 0.0
 
     # AOMDV only.
     max_paths: Hops = 3

@@ -1,6 +1,6 @@
 """The hooks through which an attack or a defence changes what a router does."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -63,7 +63,9 @@ class Plugin(Generic[OptionsT]):
     """A hook that returns nothing lets things continue. What comes in meets a node's attacks
     first and then its defences; what goes out passes them in the opposite order."""
 
-    _OTHER_HOOKS: ClassVar[tuple[str, ...]] = "start", "choose_path", "may_answer_from", "tables"
+    _OTHER_HOOKS: ClassVar[tuple[str, ...]] = (
+        "start", "choose_path", "may_answer_from", "tables", "held_packets",
+    )  # fmt: skip
 
     Options: ClassVar[type[Any]] = NoOptions
     acts_on_copies: ClassVar[bool] = False  # set it to see every copy of a request in `on_receive`
@@ -129,6 +131,9 @@ class Plugin(Generic[OptionsT]):
     def on_send_failed(self, neighbour: Address, packet: bytes) -> Verdict | None:
         """The link layer gave up on a data packet."""
 
+    def on_message_failed(self, neighbour: Address) -> None:
+        """The link layer gave up on a routing message."""
+
     def on_overheard(self, frame: Overheard) -> Verdict | None:
         """A frame for another node. The radio listens only for a class that has this hook."""
 
@@ -141,6 +146,12 @@ class Plugin(Generic[OptionsT]):
     def on_arrival(self, packet: bytes, previous_hop: Address, trailer: bytes) -> None:
         """Each data packet that the radio brings, for this node or to be forwarded."""
 
+    def on_admission(self, packet: bytes, previous_hop: Address, trailer: bytes) -> Verdict | None:
+        """The same, but the packet is neither delivered nor forwarded until this has let it in."""
+
+    def on_dispatch(self, packet: bytes) -> Verdict | None:
+        """Each packet that is about to be routed, also after a plug-in has held it."""
+
     def on_departure(self, packet: bytes, next_hop: Address) -> Verdict | None:
         """Each data packet that is about to be given to the radio."""
 
@@ -150,6 +161,10 @@ class Plugin(Generic[OptionsT]):
     def may_answer_from(self, route: Route) -> bool:
         """Whether this route may answer another node's request."""
         return True
+
+    def held_packets(self) -> Iterable[bytes]:
+        """The data that is lost if the node stops now."""
+        return ()
 
     def tables(self) -> Tables:
         """What `emu routes` shows."""

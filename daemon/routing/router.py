@@ -87,6 +87,12 @@ class Router(ABC):
         else:
             self.forwarding.dispatch(packet, Drop.NO_ROUTE)
 
+    def unreachable(self, packet: bytes) -> None:
+        """Give up one of the node's own packets for want of a route, and tell its program."""
+        self.host.journal.dropped(packet, Drop.NO_ROUTE)
+        if error := ipv4.icmp_error(ipv4.HOST_UNREACHABLE, packet, self.address):
+            self.host.stack.send_packet(error)
+
     def delay_packet(self, packet: bytes, seconds: float) -> None:
         """Keep data and its route for so long, and then send it."""
         self.forwarding.delay(packet, seconds)

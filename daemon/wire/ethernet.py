@@ -8,6 +8,7 @@ from emu_daemon.wire.messages import AODV_PORT
 
 HEADER_SIZE = 14
 LARGEST_CONTROL = ipv4.MTU - ipv4.HEADER_SIZE - ipv4.UDP_HEADER_SIZE  # with its trailer
+ROOMY_MTU = 1700  # a whole packet and a trailer; 802.11 allows 2,304
 _IPV4, _ARP = b"\x08\x00", b"\x08\x06"
 _CONTROL_PORT = AODV_PORT.to_bytes(2)
 _CONTROL = struct.Struct("!12x2sBxH4xBB2xI4x2xH4x")  # across the Ethernet, IP and UDP headers

@@ -10,6 +10,7 @@ MTU = 1500
 HEADER_SIZE = 20
 UDP_HEADER_SIZE = 8
 DEFAULT_TTL = 64
+HOST_UNREACHABLE, TIME_EXCEEDED = bytes((3, 1)), bytes((11, 0))  # ICMP's type and code
 
 _HEADER = struct.Struct("!BxH2xHBBHII")
 _ENDPOINTS = struct.Struct("!12xII")
@@ -20,6 +21,15 @@ _ICMP_ERRORS = frozenset({3, 4, 5, 11, 12})
 
 def is_packet(data: bytes) -> bool:
     return len(data) >= HEADER_SIZE and data[0] >> 4 == 4
+
+
+def is_intact(packet: bytes) -> bool:
+    """What a kernel checks before it takes a packet."""
+    size = _header_size(packet) if is_packet(packet) else 0
+    return (
+        HEADER_SIZE <= size <= len(packet) == int.from_bytes(packet[2:4]) <= MTU
+        and int.from_bytes(packet[:size]) % 0xFFFF == 0
+    )
 
 
 def endpoints(packet: bytes) -> tuple[Address, Address]:
@@ -61,12 +71,12 @@ def after_one_hop(packet: bytes) -> bytes:
     return _with_checksum(header, 10) + packet[len(header) :]
 
 
-def host_unreachable(packet: bytes, reporter: Address) -> bytes | None:
+def icmp_error(kind: bytes, packet: bytes, reporter: Address) -> bytes | None:
     """The ICMP error that answers `packet`; None if that is an ICMP error itself."""
     start = _header_size(packet)
     if packet[9] == ICMP and _ICMP_ERRORS.intersection(packet[start : start + 1]):
         return None
-    message = _with_checksum(bytes((3, 1)) + bytes(6) + packet[: start + 64], 2)
+    message = _with_checksum(kind + bytes(6) + packet[: start + 64], 2)
     return _packet(reporter, endpoints(packet)[0], ICMP, message, DEFAULT_TTL)
 
 

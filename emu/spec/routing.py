@@ -86,6 +86,9 @@ def _conflict(
     for other in earlier:
         if other.type == plan.type:
             return f"{plan.type} is listed twice; remove one"
+        for alone, second in ((plan, other), (other, plan)):
+            if alone.kind.stands_alone and second.file is None:
+                return f"{alone.type} cannot be stacked with {second.type}; keep one of them"
         if not set(other.kind.protocols) & set(plan.kind.protocols):
             return (
                 f"{plan.type} extends {home} and {other.type} extends {protocol}; keep one of them"

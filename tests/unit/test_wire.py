@@ -118,6 +118,6 @@ def test_checksums_match_scapy(source, destination, payload, transport):
 
 
 def test_an_icmp_error_is_never_answered_with_another():
-    error = ipv4.host_unreachable(ipv4.udp_packet(1, 2, 9, b"x", 64), 1)
+    error = ipv4.icmp_error(ipv4.HOST_UNREACHABLE, ipv4.udp_packet(1, 2, 9, b"x", 64), 1)
     assert (IP(error)[ICMP].type, IP(error)[ICMP].code) == (3, 1)
-    assert ipv4.host_unreachable(error, 1) is None
+    assert ipv4.icmp_error(ipv4.HOST_UNREACHABLE, error, 1) is None

@@ -58,9 +58,10 @@ class Eaodv(Defence[EaodvOptions]):
         seal = seal_of(message)
         if seal is None:
             return self.reject("unsigned")
-        if seal.public_key != self._keys.public.get(_author(message, incoming.neighbour)):
+        author = _author(message, incoming.neighbour)
+        if seal.public_key != self._keys.public.get(author):
             return self.reject("wrong_key")
-        if not signatures.is_authentic(message, seal):
+        if not signatures.is_authentic(message, seal, author, self._keys):
             return self.reject("bad_signature")
         if isinstance(message, Rerr):
             incoming.message = self._with_own_numbers(message)

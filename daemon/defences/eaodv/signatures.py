@@ -5,8 +5,9 @@ from functools import lru_cache
 from hashlib import sha256
 from typing import NamedTuple, TypeAlias
 
-from emu_daemon.keys import SIGNATURE_SIZE, Keys, opens
+from emu_daemon.keys import SIGNATURE_SIZE, Keys
 from emu_daemon.wire import codec
+from emu_daemon.wire.addresses import Address
 from emu_daemon.wire.extensions import extension
 from emu_daemon.wire.messages import FIRST_HOP_EXTENSION, Extension, Rerr, Rrep, Rreq
 
@@ -77,8 +78,8 @@ def signed(message: Signable, seal: Seal, keys: Keys) -> Signable:
     return with_seal(message, seal._replace(signature=signature))
 
 
-def is_authentic(message: Signable, seal: Seal) -> bool:
-    return opens(seal.signature + _covered(message, seal), seal.public_key)
+def is_authentic(message: Signable, seal: Seal, author: Address, keys: Keys) -> bool:
+    return keys.verify(author, _covered(message, seal), seal.signature)
 
 
 def _covered(message: Signable, seal: Seal) -> bytes:

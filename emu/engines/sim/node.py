@@ -46,7 +46,7 @@ class SimNode:
         self._clock = clock
         self._transmit = transmit
         self._queues = queues
-        self._diverting = self._diverting_own = self._shows_arrivals = False
+        self._diverting = self._diverting_own = self._shows_arrivals = self._withholds = False
 
     def start(self) -> None:
         for flow in self.application.outgoing:
@@ -77,6 +77,12 @@ class SimNode:
     def show_arrivals(self, show: bool) -> None:
         self._shows_arrivals = show
 
+    def withhold_arrivals(self, withhold: bool) -> None:
+        self._withholds = withhold
+
+    def deliver(self, packet: bytes) -> None:
+        self.application.receive(ipv4.udp_payload(packet, FLOW_PORT) or b"", ipv4.ttl_of(packet))
+
     def queued(self) -> int:
         return self._queues[self._index]
 
@@ -103,8 +109,10 @@ class SimNode:
             if self._shows_arrivals:
                 daemon.data_arrived(frame)
             daemon.data_seen(source, destination, sender)
+        if self._withholds:
+            return
         if destination == self.address:
-            self.application.receive(ipv4.udp_payload(packet, FLOW_PORT) or b"", ttl)
+            self.deliver(packet)
         elif ttl <= 1:
             self.journal.dropped(packet, Drop.TTL_EXPIRED)
         elif self._diverting and daemon is not None:

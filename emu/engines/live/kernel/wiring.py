@@ -17,6 +17,7 @@ from emu.addressing import address_of
 from emu_daemon.linux import netlink
 from emu_daemon.linux.interfaces import LAB_ALIAS, RADIO
 from emu_daemon.wire.addresses import dotted, mac_of
+from emu_daemon.wire.ethernet import ROOMY_MTU
 from emu_daemon.wire.ipv4 import DEFAULT_TTL
 
 # Unlike any port's index, or the kernel may take a second to notice that the link is up.
@@ -88,7 +89,7 @@ def wiring_requests(node_count: int, hub: int) -> list[list[bytes]]:
     for node in range(node_count):
         address = address_of(node)
         # pyroute2's `peer` cannot give the index.
-        names = [("IFLA_IFNAME", port_name(node)), ("IFLA_NET_NS_FD", hub)]
+        names = [("IFLA_IFNAME", port_name(node)), ("IFLA_NET_NS_FD", hub), ("IFLA_MTU", ROOMY_MTU)]
         peer = {"attrs": [("VETH_INFO_PEER", {"index": port_index(node), "attrs": names})]}
         kind = {"attrs": [("IFLA_INFO_KIND", "veth"), ("IFLA_INFO_DATA", peer)]}
         veth = {"ifname": RADIO, "address": mac_of(address).hex(":"), "IFLA_LINKINFO": kind}

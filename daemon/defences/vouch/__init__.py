@@ -1,0 +1,1 @@
+"""Our own defence. docs/defences/vouch.md explains it."""

@@ -1,0 +1,62 @@
+"""Packets that a source sent along one route, and what a receipt says of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from emu.plugins import Address
+from emu_daemon.defences.vouch.chart import Route
+from emu_daemon.defences.vouch.wire import Testimony
+
+
+@dataclass(slots=True, eq=False)
+class Parcel:
+    packet: bytes
+    number: int
+    born: float
+    tries: int = 0
+    vouched: bool = False
+
+
+class Fault(NamedTuple):
+    near: Address
+    far: Address
+    lost: float  # the share of what reached this link
+    excused: bool  # an end says that it was busy, or that the link broke
+    broken: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Batch:
+    number: int
+    name: bytes
+    route: Route
+    opened: float
+    is_audit: bool = False
+    parcels: list[Parcel] = field(default_factory=list)
+    digests: dict[int, bytes] = field(default_factory=dict)
+    busy: bool = False  # the source's own queue
+    closed: float | None = None
+    settled: bool = False
+    blamed: dict[Address, float] = field(default_factory=dict)  # for its falling silent
+    given_up: float = 0.0
+
+    def is_answered_by(self, heard: Sequence[Testimony]) -> bool:
+        return len(heard) == len(self.route) - 1
+
+    def links(self, heard: Sequence[Testimony]) -> Iterator[Fault]:
+        """Each link that packets reached, from the source on."""
+        before = Testimony(self.route[0], 2 ** len(self.parcels) - 1, self.busy)
+        if heard and heard[-1].broken and not self.is_answered_by(heard):
+            # That report did not wait for the end of the batch, so it shows nothing else.
+            yield Fault(heard[-1].node, self.route[len(heard) + 1], 1.0, True, broken=True)
+            return
+        reached = before.passed
+        for testimony in heard:
+            lost = (reached & ~testimony.passed).bit_count() / reached.bit_count()
+            yield Fault(before.node, testimony.node, lost, before.busy or testimony.busy)
+            before, reached = testimony, reached & testimony.passed
+            if not reached:
+                return
+        if not self.is_answered_by(heard):
+            yield Fault(before.node, self.route[len(heard) + 1], 1.0, before.busy)

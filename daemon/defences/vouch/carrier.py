@@ -1,0 +1,209 @@
+"""What a relay or a destination does with labelled data, and with the receipts that come back."""
+
+import heapq
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from emu.plugins import Address, Custom, Drop, Recent, endpoints, fingerprint
+from emu_daemon.defences.vouch import wire
+from emu_daemon.defences.vouch.chart import Route
+from emu_daemon.defences.vouch.parts import Part
+from emu_daemon.defences.vouch.wire import Label, Testimony
+
+if TYPE_CHECKING:
+    from emu_daemon.defences.vouch.defence import Vouch
+
+_BUSY_QUEUE = 3
+_REMEMBERED = 4096  # packets of each source; an older one is refused
+_LONGEST_HOLD = 5.0  # seconds, by another plug-in
+
+
+@dataclass(slots=True, eq=False)
+class Passage:
+    """A batch, as one node on its route sees it."""
+
+    name: bytes
+    route: Route
+    position: int
+    digests: dict[int, bytes] = field(default_factory=dict)  # of what has come, by place
+    passed: int = 0
+    survey: bool = False
+    busy: bool = False
+    broken: bool = False
+    waiting: bool = False
+    reported: bool = False
+    relayed: bool = False  # a receipt from further on
+
+    @property
+    def next_hop(self) -> Address:
+        return self.route[self.position + 1]
+
+
+class Admitted(NamedTuple):
+    label: Label
+    passage: Passage
+
+
+class _Delivered:
+    """The numbers of one source's packets."""
+
+    def __init__(self, floor: int) -> None:
+        self._floor = floor
+        self._numbers: set[int] = set()
+        self._order: list[int] = []
+
+    def add(self, number: int) -> bool:
+        """False if it may have been here before."""
+        if number <= self._floor or number in self._numbers:
+            return False
+        self._numbers.add(number)
+        heapq.heappush(self._order, number)
+        if len(self._order) > _REMEMBERED:
+            self._floor = heapq.heappop(self._order)
+            self._numbers.remove(self._floor)
+        return True
+
+
+class Carrier(Part):
+    def __init__(self, node: "Vouch") -> None:
+        super().__init__(node)
+        memory = self.options.lifetime + 2 * wire.CLOCK_SKEW + _LONGEST_HOLD
+        self._passages: Recent[Passage] = Recent(node.clock, memory)
+        self._unreported: Recent[Passage] = Recent(node.clock, 2.0)
+        self.admitted: Recent[Admitted] = Recent(node.clock, _LONGEST_HOLD)  # by fingerprint
+        self._delivered: dict[Address, _Delivered] = {}  # of members alone
+        # What was delivered before a reboot is forgotten.
+        self._floor = int(1e6 * (self.now() + wire.CLOCK_SKEW)) if node.router.rebooting else -1
+
+    def admit(self, packet: bytes, sender: Address, trailer: bytes) -> str | None:
+        """Returns the reason to refuse it, if any."""
+        label, (source, destination) = Label.parse(trailer[: -wire.TAG_SIZE]), endpoints(packet)
+        route = source, *label.relays, destination
+        if len(set(route)) < len(route) or not all(node in self.keys.public for node in route):
+            return "bad_route"
+        if self.address not in route[1:] or route[(at := route.index(self.address)) - 1] != sender:
+            return "bad_route"
+        digest = label.digest(packet, at - 1)
+        if trailer[-wire.TAG_SIZE :] != self.hop_tag(sender, self.address, b"data", digest):
+            return "bad_hop_tag"
+        if not wire.is_fresh(
+            label.number // 1000, self.now(), self.options.lifetime + _LONGEST_HOLD
+        ):
+            return "stale"
+        name = wire.batch_name(route, label.batch)
+        passage = self._passages.get(name) or self._passages.put(name, Passage(name, route, at))
+        if label.place in passage.digests:
+            return "replayed"
+        self.node.neighbours.heard(sender)
+        passage.digests[label.place] = digest
+        passage.survey |= label.survey
+        if destination == self.address:
+            return self._take(packet, label, passage)
+        self.admitted.put(fingerprint(packet), Admitted(label, passage))
+        return None
+
+    def forward(self, packet: bytes) -> None:
+        if (admitted := self.admitted.get(key := fingerprint(packet))) is None:
+            self.node.drop(packet)
+            return
+        self.admitted.discard(key)
+        label, passage = admitted
+        self.note_passed(label, passage)
+        if passage.next_hop in self.node.neighbours:
+            self.send(packet, label, passage.digests[label.place], passage.next_hop)
+        else:
+            self.node.drop(packet, Drop.LINK_BREAK)
+            self.report_break(passage)
+
+    def send(self, packet: bytes, label: Label, digest: bytes, next_hop: Address) -> None:
+        trailer = label.pack() + self.hop_tag(self.address, next_hop, b"data", digest)
+        self.node.router.send_packet(packet, next_hop, trailer)
+
+    def note_passed(self, label: Label, passage: Passage) -> None:
+        passage.passed |= 1 << label.place
+        passage.busy |= self.node.router.queued() >= _BUSY_QUEUE
+        if not passage.reported:
+            self._unreported.put(passage.name, passage)
+        if label.closes and not passage.waiting:
+            passage.waiting = True
+            wait = wire.wait_for(label.patience, len(passage.route) - 1 - passage.position)
+            self.node.clock.call_at(self.now() + wait, self._on_silence, passage, label.patience)
+
+    def link_failed(self, neighbour: Address) -> None:
+        for _, passage in self._unreported.items():
+            if passage.next_hop == neighbour:
+                self.report_break(passage)
+
+    def report_break(self, passage: Passage) -> None:
+        if not passage.reported:
+            passage.broken = True
+            self.report(passage, [])
+
+    def hear_receipt(self, receipt: Custom, sender: Address) -> str | None:
+        name, layers = receipt.data[: wire.NAME_SIZE], wire.layers_of(receipt)
+        if receipt.data[wire.NAME_SIZE :] != self._receipt_tag(sender, self.address, name, layers):
+            return "bad_hop_tag"
+        self.node.neighbours.heard(sender)
+        if self.node.source.hear_receipt(name, layers, sender):
+            return None
+        passage = self._passages.get(name)
+        if passage is None or passage.relayed or passage.route[-1] == self.address:
+            return "unasked"
+        hops = len(passage.route) - 1
+        if sender != passage.next_hop or not 0 < len(layers) <= hops - passage.position:
+            return "unasked"
+        if max(map(len, layers)) > wire.largest_layer(hops):  # or ours would not fit further on
+            return "unsigned_or_padded"
+        self._judge_next_hop(passage, Testimony.parse(layers[-1]))
+        passage.relayed, passage.broken = True, False
+        self.report(passage, layers)
+        return None
+
+    def report(self, passage: Passage, inner: list[bytes]) -> None:
+        passage.reported = True
+        self._unreported.discard(passage.name)
+        passage.busy |= self.node.router.queued() >= _BUSY_QUEUE
+        went_wrong = len(inner) < len(passage.route) - 1 - passage.position
+        links = wire.most_links(len(passage.route) - 1) * (passage.survey or went_wrong)
+        facts = Testimony(self.address, passage.passed, passage.busy, passage.broken)
+        testimony = self.node.testify(facts, links)
+        about = wire.about_batch(passage.name, passage.digests, testimony.passed)
+        layers = [*inner, testimony.layer(self.key(passage.route[0]), about, inner)]
+        back = passage.route[passage.position - 1]
+        data = passage.name + self._receipt_tag(self.address, back, passage.name, layers)
+        self.node.router.outbox.send(Custom(wire.RECEIPT, data, wire.as_extensions(layers)), back)
+
+    def _take(self, packet: bytes, label: Label, passage: Passage) -> str | None:
+        """A changed packet is testified to as well: the source then finds where it was changed."""
+        source = passage.route[0]
+        passage.passed |= 1 << label.place
+        if label.closes and not passage.reported:
+            self.report(passage, [])
+        if label != label.sealed(self.key(source), packet):
+            return "bad_seal"
+        if source not in self._delivered:
+            self._delivered[source] = _Delivered(self._floor)
+        return None if self._delivered[source].add(label.number) else "duplicate"
+
+    def _on_silence(self, passage: Passage, patience: int) -> None:
+        if not passage.reported:
+            self.report(passage, [])
+            if not passage.busy:
+                self.node.evidence.note(self.address, passage.next_hop, 1.0)
+
+    def _judge_next_hop(self, passage: Passage, testimony: Testimony) -> None:
+        """At first hand: its radio acknowledged whatever this node passed on."""
+        missing = (passage.passed & ~testimony.passed).bit_count()
+        if passage.reported:
+            self.node.evidence.dismiss(passage.next_hop)
+        elif not missing:
+            self.node.evidence.carried(passage.next_hop)
+        elif not (passage.busy or testimony.busy or testimony.broken):
+            lost = missing / passage.passed.bit_count()
+            self.node.evidence.note(self.address, passage.next_hop, lost)
+
+    def _receipt_tag(
+        self, sender: Address, receiver: Address, name: bytes, layers: list[bytes]
+    ) -> bytes:
+        framed = (bytes((len(layer),)) + layer for layer in layers)
+        return self.hop_tag(sender, receiver, b"receipt", name, *framed)

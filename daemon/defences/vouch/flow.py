@@ -1,0 +1,200 @@
+"""A source's data for one destination: it waits, leaves in batches, and is sent again."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from emu.plugins import Address, Drop, ttl_of
+from emu_daemon.defences.vouch import wire
+from emu_daemon.defences.vouch.audit import Auditor
+from emu_daemon.defences.vouch.batch import Batch, Parcel
+from emu_daemon.defences.vouch.chart import Route
+from emu_daemon.defences.vouch.parts import Part
+from emu_daemon.defences.vouch.search import Search
+from emu_daemon.defences.vouch.wire import Testimony
+
+if TYPE_CHECKING:
+    from emu_daemon.defences.vouch.defence import Vouch
+
+_SURVEY_INTERVAL = 1.5
+_WORTH_SWITCHING = 0.7  # hops
+_FIRST_WINDOW, _LARGEST_WINDOW = 4, 128  # packets
+_LEAST_PATIENCE, _MOST_PATIENCE = 0.04, 0.13  # seconds for each hop
+_TAIL = 0.15  # seconds beyond a batch's time, after which its last packet is repeated to close it
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 1.0  # before a route that failed is tried again
+_TICK = 0.25
+
+
+class Flow(Part):
+    def __init__(self, node: "Vouch", destination: Address) -> None:
+        super().__init__(node)
+        self.destination = destination
+        self.route: Route | None = None
+        self.waiting: deque[Parcel] = deque()
+        self.search = Search(node, destination)
+        self._auditor = Auditor(node, destination)
+        self._flying: list[Batch] = []
+        self._window: float = _FIRST_WINDOW
+        self._slowness = 0.0  # the round trip of one hop, leaning to the worst
+        self._failures = 0  # in a row
+        self._paused_until = self._surveyed = self._offered = -math.inf
+        self._is_sparse = self._ticking = self._is_stale = False
+
+    @property
+    def patience(self) -> int:
+        seconds = min(max(1.5 * self._slowness, _LEAST_PATIENCE), _MOST_PATIENCE)
+        return round(seconds / wire.PATIENCE_UNIT)
+
+    def offer(self, parcel: Parcel) -> None:
+        self._is_sparse = parcel.born - self._offered > self.options.batch_time + _TAIL
+        self._offered = parcel.born
+        if len(self.waiting) >= self.node.router.parameters.buffer_size:
+            self.node.drop(parcel.packet, Drop.BUFFER_FULL)
+            return
+        self.waiting.append(parcel)
+        self.pump()
+        if self.route is not None and not self.waiting and self._slowness < _LEAST_PATIENCE / 3:
+            self._auditor.consider(parcel, self.patience)
+        if not self._ticking:
+            self._tick()
+
+    def reconsider(self) -> None:
+        """The chart has changed."""
+        self._is_stale, self._paused_until = True, -math.inf
+        self.pump()
+
+    def pump(self) -> None:
+        """Send what may go now."""
+        while self.waiting and self.now() >= self._paused_until and self._room() > 0:
+            if (parcel := self.waiting[0]).vouched or self._has_expired(parcel):
+                self.waiting.popleft()
+            elif batch := self._open_batch():
+                self._send(self.waiting.popleft(), batch)
+            else:
+                return
+
+    def settle(self, batch: Batch, heard: Sequence[Testimony]) -> None:
+        """The source has learnt what it could from this receipt, or from the silence."""
+        if batch.is_audit:
+            return
+        if batch.closed is not None and batch.is_answered_by(heard):
+            sample = (self.now() - batch.closed) / (len(batch.route) + 3)
+            self._slowness += (sample - self._slowness) * (0.5 if sample > self._slowness else 0.1)
+        self._is_stale |= any(testimony.links for testimony in heard)
+        if batch not in self._flying:
+            return
+        arrived = sum(parcel.vouched for parcel in batch.parcels)
+        if batch.busy or any(testimony.busy for testimony in heard):
+            self._window = max(_FIRST_WINDOW, 0.75 * self._window)
+        else:
+            self._window = min(_LARGEST_WINDOW, self._window + arrived)
+        if batch.is_answered_by(heard) and arrived:
+            self._failures = 0
+            self.search.succeed()
+            self._recall([batch])
+        else:
+            self._fail(batch.route)
+        self.pump()
+
+    def _fail(self, route: Route) -> None:
+        self._recall([batch for batch in self._flying if batch.route == route])
+        self._window, self._surveyed = _FIRST_WINDOW, -math.inf
+        self._failures += 1
+        self._choose_route()
+        if self.route == route or self._failures > 4:
+            pause = min(_LONGEST_PAUSE, _FIRST_PAUSE * 1.5 ** min(self._failures, 20))
+            self._paused_until = self.now() + pause
+            self.node.clock.call_at(self._paused_until, self.pump)
+
+    def _recall(self, batches: list[Batch]) -> None:
+        for batch in batches:
+            self._flying.remove(batch)
+            batch.settled = True
+        missing = {parcel for batch in batches for parcel in batch.parcels if not parcel.vouched}
+        if missing and self.options.resend:
+            self.waiting = deque(sorted({*missing, *self.waiting}, key=lambda p: p.number))
+
+    def _room(self) -> float:
+        window = self._window if self.options.window else _LARGEST_WINDOW
+        return int(window) - sum(len(batch.parcels) for batch in self._flying)
+
+    def _has_expired(self, parcel: Parcel) -> bool:
+        """Whoever lost a packet that was sent has put that on record."""
+        if self.now() - parcel.born < self.options.lifetime:
+            return False
+        if not parcel.tries and self.route is None:
+            self.node.router.unreachable(parcel.packet)
+        elif not parcel.tries:
+            self.node.drop(parcel.packet, Drop.BUFFER_FULL)
+        return True
+
+    def _choose_route(self) -> None:
+        chart, suspicion = self.node.chart, self.node.suspicion
+        best, self._is_stale = chart.best(self.address, self.destination), False
+        if (
+            not best
+            or not self.route
+            or chart.cost(self.route) > chart.cost(best) + _WORTH_SWITCHING
+        ):
+            self.route = best
+        if self.route is None or (
+            self._failures > 1 and any(map(suspicion.is_suspect, self.route[1:-1]))
+        ):
+            self.search.ask(has_route=self.route is not None)
+
+    def _open_batch(self) -> Batch | None:
+        if self._flying and self._flying[-1].closed is None:
+            return self._flying[-1]
+        if (
+            self._is_stale
+            or self._is_sparse
+            or not self.route
+            or self.route[1] not in self.node.neighbours
+        ):
+            self._choose_route()
+        if self.route is None:
+            return None
+        self.search.finish(found=True)
+        self._flying.append(batch := self.node.source.open_batch(self.route))
+        return batch
+
+    def _is_survey_due(self) -> bool:
+        return self.now() - self._surveyed > _SURVEY_INTERVAL
+
+    def _send(self, parcel: Parcel, batch: Batch) -> None:
+        if ttl_of(parcel.packet) < len(batch.route) - 1:  # it is meant to expire, as in traceroute
+            self.node.source.send_once(parcel, batch.route)
+            if not batch.parcels:
+                self._flying.remove(batch)
+            return
+        is_urgent = (self._is_sparse or parcel.tries or self._failures) and not self.waiting
+        is_full = self._room() <= 1 or len(batch.parcels) + 1 == wire.BATCH_SIZE
+        closes = is_urgent or is_full or self.now() - batch.opened >= self.options.batch_time
+        if not batch.parcels and not closes:
+            deadline = self.now() + self.options.batch_time + _TAIL
+            self.node.clock.call_at(deadline, self._close, batch)
+        if parcel.tries:
+            self.node.count("vouch_resent")
+        parcel.tries += 1
+        self._transmit(parcel, batch, closes=bool(closes))
+
+    def _transmit(self, parcel: Parcel, batch: Batch, *, closes: bool) -> None:
+        if survey := closes and self._is_survey_due():
+            self._surveyed = self.now()
+        self.node.source.transmit(parcel, batch, self.patience, closes=closes, survey=survey)
+
+    def _close(self, batch: Batch) -> None:
+        if batch.closed is None and not batch.settled:
+            self._transmit(batch.parcels[-1], batch, closes=True)
+
+    def _tick(self) -> None:
+        """Packets expire and searches go on, even while nothing else happens."""
+        while self.waiting and self._has_expired(self.waiting[0]):
+            self.waiting.popleft()
+        self.pump()
+        self._ticking = bool(self.waiting or self._flying)
+        if self._ticking:
+            self.node.clock.call_at(self.now() + _TICK, self._tick)
+        else:
+            self.search.finish(found=False)

@@ -1,0 +1,124 @@
+"""A node's own data: labelling it, and learning from each receipt."""
+
+from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from emu.plugins import Address, Recent, endpoints
+from emu_daemon.defences.vouch import wire
+from emu_daemon.defences.vouch.batch import Batch, Fault, Parcel
+from emu_daemon.defences.vouch.chart import Route
+from emu_daemon.defences.vouch.flow import Flow
+from emu_daemon.defences.vouch.parts import Part
+from emu_daemon.defences.vouch.wire import Label, Testimony
+
+if TYPE_CHECKING:
+    from emu_daemon.defences.vouch.defence import Vouch
+
+_LATEST_RECEIPT = 5.0
+_EXCUSED = 0.2  # of the blame. Without any, an attacker would always have an excuse
+_BUSY_QUEUE = 3
+_INEXCUSABLE = 1.5  # seconds too late; a receipt before that takes back some of the blame
+
+
+class Source(Part):
+    def __init__(self, node: "Vouch") -> None:
+        super().__init__(node)
+        self.flows: dict[Address, Flow] = {}  # to members alone
+        self._batches: Recent[Batch] = Recent(node.clock, _LATEST_RECEIPT + self.options.batch_time)
+        self._last_number = 0
+        self._last_batch = node.random.getrandbits(16)
+
+    def offer(self, packet: bytes) -> None:
+        if (destination := endpoints(packet)[1]) not in self.keys.public:
+            self.node.router.unreachable(packet)
+            return
+        if destination not in self.flows:
+            self.flows[destination] = Flow(self.node, destination)
+        self._last_number = max(self._last_number + 1, int(1e6 * self.now()))
+        self.flows[destination].offer(Parcel(packet, self._last_number, self.now()))
+
+    def waiting(self) -> Iterator[bytes]:
+        parcels = (parcel for flow in self.flows.values() for parcel in flow.waiting)
+        return (parcel.packet for parcel in parcels if not parcel.tries)
+
+    def on_reply(self, destination: Address) -> None:
+        if flow := self.flows.get(destination):
+            flow.reconsider()
+
+    def open_batch(self, route: Route, *, is_audit: bool = False) -> Batch:
+        self._last_batch = number = (self._last_batch + 1) % 2**16
+        name = wire.batch_name(route, number)
+        return self._batches.put(name, Batch(number, name, route, self.now(), is_audit))
+
+    def transmit(
+        self, parcel: Parcel, batch: Batch, patience: int, *, closes: bool, survey: bool
+    ) -> None:
+        place, route = len(batch.parcels), batch.route
+        label = Label(parcel.number, batch.number, place, closes, survey, patience, route[1:-1])
+        label = label.sealed(self.key(route[-1]), parcel.packet)
+        batch.parcels.append(parcel)
+        batch.digests[place] = digest = label.digest(parcel.packet, 0)
+        batch.busy |= self.node.router.queued() >= _BUSY_QUEUE
+        if closes:
+            batch.closed = self.now()
+            deadline = self.now() + wire.wait_for(patience, len(route) - 1)
+            self.node.clock.call_at(deadline, self._on_silence, batch)
+        self.node.carrier.send(parcel.packet, label, digest, route[1])
+
+    def send_once(self, parcel: Parcel, route: Route) -> None:
+        self.transmit(parcel, self.open_batch(route, is_audit=True), 0, closes=False, survey=False)
+
+    def link_failed(self, neighbour: Address) -> None:
+        for _, batch in self._batches.items():
+            if batch.route[1] == neighbour and not batch.settled:
+                self._settle(batch, [])
+
+    def hear_receipt(self, name: bytes, layers: Sequence[bytes], sender: Address) -> bool:
+        """False if it is for none of this node's batches."""
+        if (batch := self._batches.get(name)) is None or batch.route[1] != sender:
+            return False
+        about = partial(wire.about_batch, name, batch.digests)
+        heard = self.node.chart.read(layers, batch.route[1:], about)
+        if batch.is_answered_by(heard):
+            self._batches.discard(name)
+            for place, parcel in enumerate(batch.parcels):
+                parcel.vouched |= heard[-1].passed >> place & 1 == 1
+        if not batch.settled:
+            self._learn(batch, heard)
+        elif batch.blamed.keys() <= {testimony.node for testimony in heard}:
+            lateness = min(1.0, (self.now() - batch.given_up) / _INEXCUSABLE)
+            self.node.suspicion.adjust(batch.blamed, lateness - 1)
+            self.node.evidence.dismiss(*batch.blamed)
+            batch.blamed = {}
+        self._settle(batch, heard)
+        return True
+
+    def _on_silence(self, batch: Batch) -> None:
+        if not batch.settled:
+            self._learn(batch, [])
+            self._settle(batch, [])
+
+    def _settle(self, batch: Batch, heard: Sequence[Testimony]) -> None:
+        batch.settled = True
+        self.flows[batch.route[-1]].settle(batch, heard)
+
+    def _learn(self, batch: Batch, heard: Sequence[Testimony]) -> None:
+        links, evidence = list(batch.links(heard)), self.node.evidence
+        for link in links:
+            if not link.excused:
+                evidence.note(link.near, link.far, link.lost, trusted=batch.route[-1])
+            if link.lost:
+                batch.blamed, batch.given_up = self._blame(link), self.now()
+        for before, after in pairwise(links):
+            if not before.lost and not after.lost:
+                evidence.carried(after.near)
+        if not any(link.lost for link in links):
+            self.node.suspicion.forgive(batch.route[1:-1])
+
+    def _blame(self, link: Fault) -> dict[Address, float]:
+        if link.broken:
+            self.node.chart.cut(link.near, link.far)
+        weight = link.lost * (_EXCUSED if link.excused else 1)
+        return self.node.suspicion.blame((link.near, link.far), weight)
