@@ -6,6 +6,7 @@ from emu_daemon.host import Clock, Drop
 from emu_daemon.keys import Keys
 from emu_daemon.options import (
     Amount,
+    Choice,
     Count,
     Hops,
     NodeAddress,
@@ -29,10 +30,10 @@ from emu_daemon.wire.ipv4 import endpoints, fingerprint, ttl_of
 from emu_daemon.wire.messages import Custom, Extension, Message, Rerr, Rrep, Rreq, Unreachable
 
 __all__ = [
-    "BROADCAST", "LARGEST_MESSAGE", "NETWORK", "Address", "Amount", "Attack", "Clock", "Count", "Custom",
-    "Defence", "Drop", "Envelope", "Extension", "Hops", "Keys", "MalformedError", "Message", "Named",
-    "NodeAddress", "Overheard", "Path", "PerSecond", "Period", "Quantity", "Recent", "RecentSet",
-    "Rerr", "Rrep", "Rreq", "Seconds", "SequenceNumber", "Share", "Tables", "Unreachable",
-    "Verdict", "advanced", "decode", "difference", "dotted", "encode", "endpoints", "extension",
-    "fingerprint", "newest", "packed", "ttl_of", "with_extension",
+    "BROADCAST", "LARGEST_MESSAGE", "NETWORK", "Address", "Amount", "Attack", "Choice", "Clock",
+    "Count", "Custom", "Defence", "Drop", "Envelope", "Extension", "Hops", "Keys", "MalformedError",
+    "Message", "Named", "NodeAddress", "Overheard", "Path", "PerSecond", "Period", "Quantity",
+    "Recent", "RecentSet", "Rerr", "Rrep", "Rreq", "Seconds", "SequenceNumber", "Share", "Tables",
+    "Unreachable", "Verdict", "advanced", "decode", "difference", "dotted", "encode", "endpoints",
+    "extension", "fingerprint", "newest", "packed", "ttl_of", "with_extension",
 ]  # fmt: skip

@@ -35,6 +35,7 @@ class Attack(Plugin[OptionsT]):
     # The options that `emu challenge` tries, as a topology file gives them.
     variations: ClassVar[Sequence[Mapping[str, object]]] = ({},)
     least_nodes: ClassVar[int] = 1
+    aimed_at: ClassVar[str | None] = None  # a defence; `emu challenge` tries it against no other
     enlisted = Enlistment("", insider=True)
 
     def __init__(self, router: Router, options: OptionsT) -> None:

@@ -2,6 +2,12 @@
 
 from typing import Any
 
+from emu_daemon.attacks.against_vouch.conspiracy import Conspiracy
+from emu_daemon.attacks.against_vouch.exhaustion import Exhaustion
+from emu_daemon.attacks.against_vouch.framing import Framing
+from emu_daemon.attacks.against_vouch.ghosts import Ghosts
+from emu_daemon.attacks.against_vouch.perjury import Perjury
+from emu_daemon.attacks.against_vouch.stalling import Stalling
 from emu_daemon.attacks.base import Attack
 from emu_daemon.attacks.blackhole import Blackhole
 from emu_daemon.attacks.flood import Flood
@@ -31,4 +37,10 @@ ATTACKS: dict[str, type[Attack[Any]]] = {
     "selfish": Selfish,
     "jellyfish": Jellyfish,
     "slander": Slander,
+    "perjury": Perjury,
+    "conspiracy": Conspiracy,
+    "framing": Framing,
+    "stalling": Stalling,
+    "exhaustion": Exhaustion,
+    "ghosts": Ghosts,
 }

@@ -80,7 +80,7 @@ class KernelRoutes:
         self._request(_NEW_RULE if divert else _DELETE_RULE, netlink.CREATE * divert, body)
 
     def ignore_radio(self, own: Address, ignore: bool) -> None:
-        """Rules that discard unicast data from the radio. One must come before the local table's."""
+        """Discard unicast data from the radio. One rule must come before the local table's."""
         radio = netlink.attribute(_FRA_IIFNAME, RADIO.encode() + b"\0")
         to_us = netlink.attribute(_FRA_DST, packed(own))
         local = _RULE.pack(socket.AF_INET, 0, 0, 0, _LOCAL_TABLE, 0, 0, _TO_TABLE, 0)

@@ -1,6 +1,6 @@
-"""Copies of real packets, sent through a suspect between other neighbours than before.
+"""Copies of real packets, sent over a link that has lost some.
 
-Steering alone would leave a dropper after one loss, with too little to tell it from its neighbour.
+Steering alone would leave a dropper after one loss, which is too little for its neighbour to judge.
 """
 
 import math
@@ -10,13 +10,12 @@ from emu.plugins import Address, ttl_of
 from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.batch import Parcel
 from emu_daemon.defences.vouch.chart import Route
-from emu_daemon.defences.vouch.evidence import Case
 from emu_daemon.defences.vouch.parts import Part
 
 if TYPE_CHECKING:
     from emu_daemon.defences.vouch.defence import Vouch
 
-_INTERVAL = 0.45
+_INTERVAL = 0.7
 _CANDIDATES = 3
 
 
@@ -30,22 +29,20 @@ class Auditor(Part):
         if not self.options.audits or self.now() < self._not_before:
             return
         self._not_before = self.now() + _INTERVAL
-        for suspect, case in self.node.evidence.open_cases()[:_CANDIDATES]:
-            route = self._route_through(suspect, case)
+        for link, case in self.node.evidence.open_cases()[:_CANDIDATES]:
+            route = self._route_over(*link)
             if route and len(route) <= min(ttl_of(parcel.packet), wire.MOST_HOPS):
                 case.audits += 1
                 self.node.count("vouch_audits")
                 batch = self.node.source.open_batch(route, is_audit=True)
                 self.node.source.transmit(parcel, batch, patience, closes=True, survey=True)
                 return
+            self.node.evidence.dismiss(link)
 
-    def _route_through(self, suspect: Address, case: Case) -> Route | None:
-        best, destination = self.node.chart.best, self._destination
-        if suspect == destination:
+    def _route_over(self, near: Address, far: Address) -> Route | None:
+        chart, destination = self.node.chart, self._destination
+        if destination in (near, far) or chart.cost((near, far)) == math.inf:
             return None
-        known = {*self.node.accused_nodes(), *case.witnesses} - {suspect, destination}
-        for without in (known, set()):
-            there = best(self.address, suspect, {*without, destination})
-            if there and (onward := best(suspect, destination, {*without, *there})):
-                return there + onward[1:]
-        return None
+        there = chart.best(self.address, near, {far, destination})
+        onward = there and chart.best(far, destination, there)
+        return there + onward if there and onward else None

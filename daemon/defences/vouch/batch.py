@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from emu.plugins import Address
 from emu_daemon.defences.vouch.chart import Route
+from emu_daemon.defences.vouch.suspicion import Loss
 from emu_daemon.defences.vouch.wire import Testimony
 
 
@@ -38,8 +39,8 @@ class Batch:
     busy: bool = False  # the source's own queue
     closed: float | None = None
     settled: bool = False
-    blamed: dict[Address, float] = field(default_factory=dict)  # for its falling silent
-    given_up: float = 0.0
+    loss: Loss | None = None  # the last that it showed
+    lossy_link: tuple[Address, Address] = 0, 0
 
     def is_answered_by(self, heard: Sequence[Testimony]) -> bool:
         return len(heard) == len(self.route) - 1

@@ -4,7 +4,7 @@ import heapq
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from emu.plugins import Address, Custom, Drop, Recent, endpoints, fingerprint
+from emu.plugins import Address, Custom, Drop, Recent, endpoints, fingerprint, ttl_of
 from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.chart import Route
 from emu_daemon.defences.vouch.parts import Part
@@ -30,7 +30,8 @@ class Passage:
     survey: bool = False
     busy: bool = False
     broken: bool = False
-    waiting: bool = False
+    owed: int = 0  # what had been passed on when the batch closed
+    is_fair: bool = True  # to the next hop: nothing in it that an honest one might refuse
     reported: bool = False
     relayed: bool = False  # a receipt from further on
 
@@ -71,6 +72,8 @@ class Carrier(Part):
         self._passages: Recent[Passage] = Recent(node.clock, memory)
         self._unreported: Recent[Passage] = Recent(node.clock, 2.0)
         self.admitted: Recent[Admitted] = Recent(node.clock, _LONGEST_HOLD)  # by fingerprint
+        self._handed: Recent[bytes] = Recent(node.clock, 2.0)  # trailers, by packet and next hop
+        self._returned: Recent[tuple[bytes, bytes]] = Recent(node.clock, 0.5)
         self._delivered: dict[Address, _Delivered] = {}  # of members alone
         # What was delivered before a reboot is forgotten.
         self._floor = int(1e6 * (self.now() + wire.CLOCK_SKEW)) if node.router.rebooting else -1
@@ -97,6 +100,8 @@ class Carrier(Part):
         self.node.neighbours.heard(sender)
         passage.digests[label.place] = digest
         passage.survey |= label.survey
+        age = self.now() - label.number / 1e6
+        passage.is_fair &= 0 <= age < self.options.lifetime and ttl_of(packet) > 2
         if destination == self.address:
             return self._take(packet, label, passage)
         self.admitted.put(fingerprint(packet), Admitted(label, passage))
@@ -109,7 +114,8 @@ class Carrier(Part):
         self.admitted.discard(key)
         label, passage = admitted
         self.note_passed(label, passage)
-        if passage.next_hop in self.node.neighbours:
+        nearby = [node for node in passage.route if node in self.node.neighbours]
+        if passage.next_hop in nearby and len(nearby) <= wire.MOST_NEARBY:
             self.send(packet, label, passage.digests[label.place], passage.next_hop)
         else:
             self.node.drop(packet, Drop.LINK_BREAK)
@@ -117,17 +123,37 @@ class Carrier(Part):
 
     def send(self, packet: bytes, label: Label, digest: bytes, next_hop: Address) -> None:
         trailer = label.pack() + self.hop_tag(self.address, next_hop, b"data", digest)
+        self._handed.put((fingerprint(packet), next_hop), trailer)
         self.node.router.send_packet(packet, next_hop, trailer)
+
+    def send_failed(self, packet: bytes, next_hop: Address) -> None:
+        neighbours = self.node.neighbours
+        trailer = self._handed.get(key := (fingerprint(packet), next_hop))
+        self._handed.discard(key)
+        self.node.drop(packet, Drop.LINK_BREAK)  # unless it arrives after all
+        if trailer is not None and next_hop in neighbours and self.options.second_chance:
+            self._returned.put(key, (packet, trailer))
+            neighbours.doubt(next_hop)
+        elif next_hop in neighbours:
+            neighbours.lost(next_hop)
+        else:
+            self.node.link_failed(next_hop)
+
+    def send_again(self, neighbour: Address) -> None:
+        for key, (packet, trailer) in self._returned.items():
+            if key[1] == neighbour:
+                self._returned.discard(key)
+                self.node.router.send_packet(packet, neighbour, trailer)
 
     def note_passed(self, label: Label, passage: Passage) -> None:
         passage.passed |= 1 << label.place
         passage.busy |= self.node.router.queued() >= _BUSY_QUEUE
         if not passage.reported:
             self._unreported.put(passage.name, passage)
-        if label.closes and not passage.waiting:
-            passage.waiting = True
+        if label.closes and not passage.owed:
+            passage.owed = passage.passed
             wait = wire.wait_for(label.patience, len(passage.route) - 1 - passage.position)
-            self.node.clock.call_at(self.now() + wait, self._on_silence, passage, label.patience)
+            self.node.clock.call_at(self.now() + wait, self._on_silence, passage)
 
     def link_failed(self, neighbour: Address) -> None:
         for _, passage in self._unreported.items():
@@ -154,7 +180,11 @@ class Carrier(Part):
             return "unasked"
         if max(map(len, layers)) > wire.largest_layer(hops):  # or ours would not fit further on
             return "unsigned_or_padded"
-        self._judge_next_hop(passage, Testimony.parse(layers[-1]))
+        if passage.reported:  # so it was only late
+            self.node.evidence.dismiss((self.address, sender))
+        else:
+            self._judge_next_hop(passage, Testimony.parse(layers[-1]))
+        passage.busy |= not passage.owed  # the rest of the batch may be on its way here
         passage.relayed, passage.broken = True, False
         self.report(passage, layers)
         return None
@@ -185,22 +215,17 @@ class Carrier(Part):
             self._delivered[source] = _Delivered(self._floor)
         return None if self._delivered[source].add(label.number) else "duplicate"
 
-    def _on_silence(self, passage: Passage, patience: int) -> None:
+    def _on_silence(self, passage: Passage) -> None:
         if not passage.reported:
             self.report(passage, [])
-            if not passage.busy:
-                self.node.evidence.note(self.address, passage.next_hop, 1.0)
+            self._judge_next_hop(passage, Testimony(passage.next_hop))
 
     def _judge_next_hop(self, passage: Passage, testimony: Testimony) -> None:
-        """At first hand: its radio acknowledged whatever this node passed on."""
-        missing = (passage.passed & ~testimony.passed).bit_count()
-        if passage.reported:
-            self.node.evidence.dismiss(passage.next_hop)
-        elif not missing:
-            self.node.evidence.carried(passage.next_hop)
-        elif not (passage.busy or testimony.busy or testimony.broken):
-            lost = missing / passage.passed.bit_count()
-            self.node.evidence.note(self.address, passage.next_hop, lost)
+        """At first hand: its radio has acknowledged whatever this node passed on."""
+        is_excused = passage.busy or testimony.busy or testimony.broken
+        if passage.owed and passage.is_fair and not is_excused:
+            lost = (passage.owed & ~testimony.passed).bit_count() / passage.owed.bit_count()
+            self.node.evidence.note((self.address, passage.next_hop), lost)
 
     def _receipt_tag(
         self, sender: Address, receiver: Address, name: bytes, layers: list[bytes]

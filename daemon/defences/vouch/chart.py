@@ -51,13 +51,13 @@ class Chart(Part):
         self._edges.get(other, {}).pop(one, None)
 
     def cost(self, route: Route) -> float:
-        steps = (dict(self._steps(near)).get(far, math.inf) for near, far in pairwise(route))
-        return sum(steps) + sum(map(self.node.suspicion.cost, route[1:-1]))
+        steps = (dict(self.steps(near)).get(far, math.inf) for near, far in pairwise(route))
+        return sum(steps) + sum(self.node.suspicion.costs().get(relay, 0) for relay in route[1:-1])
 
     def best(self, start: Address, end: Address, without: Collection[Address] = ()) -> Route | None:
         """Dijkstra's, so no node comes twice."""
         frontier: list[tuple[float, Route]] = [(0.0, (start,))]
-        done, suspicion = set(without) - {start}, self.node.suspicion.cost
+        done, suspicion = set(without) - {start}, self.node.suspicion.costs()
         while frontier:
             cost, route = heapq.heappop(frontier)
             if (last := route[-1]) == end:
@@ -65,13 +65,13 @@ class Chart(Part):
             if last in done or len(route) > wire.MOST_HOPS:
                 continue
             done.add(last)
-            for far, step in self._steps(last):
+            for far, step in self.steps(last):
                 if far not in done:
-                    doubt = 0.0 if far == end else suspicion(far)
+                    doubt = 0.0 if far == end else suspicion.get(far, 0.0)
                     heapq.heappush(frontier, (cost + step + doubt, (*route, far)))
         return None
 
-    def _steps(self, near: Address) -> Iterator[tuple[Address, float]]:
+    def steps(self, near: Address) -> Iterator[tuple[Address, float]]:
         if near == self.address:
             yield from (
                 (far, _cost(quality / 255)) for far, quality in self.node.neighbours.listed()

@@ -7,7 +7,6 @@ from emu.plugins import (
     Address,
     Custom,
     Defence,
-    Drop,
     Envelope,
     MalformedError,
     Message,
@@ -61,17 +60,13 @@ class Vouch(Defence[VouchOptions]):
     def testify(self, facts: Testimony, most_links: int) -> Testimony:
         if not most_links or not self.options.surveys:
             return facts
-        links = self.neighbours.listed()
+        links = [link for link in self.neighbours.listed() if link[0] not in self.accused]
         return facts._replace(links=tuple(links[:most_links]), complete=len(links) <= most_links)
-
-    def accused_nodes(self) -> list[Address]:
-        return [node for node, _ in self.accused.items()]
 
     # Messages
 
     def seal(self, message: Message, ttl: int) -> Message:
-        is_own = isinstance(message, Rreq) and message.originator == self.address
-        if is_own and isinstance(message, Rreq) and extension(message, wire.QUESTION) is None:
+        if isinstance(message, Rreq) and extension(message, wire.QUESTION) is None:
             return self.discovery.signed(message, None)
         return message
 
@@ -139,7 +134,7 @@ class Vouch(Defence[VouchOptions]):
             objection = self.carrier.admit(packet, previous_hop, trailer)
         except MalformedError:
             objection = "unlabelled"
-        if objection == "duplicate":
+        if objection in ("duplicate", "replayed"):
             self.count("vouch_duplicates")
             return Verdict.HANDLED
         if objection:
@@ -155,12 +150,12 @@ class Vouch(Defence[VouchOptions]):
         return Verdict.HANDLED
 
     def on_send_failed(self, neighbour: Address, packet: bytes) -> Verdict:
-        self.drop(packet, Drop.LINK_BREAK)
-        if neighbour in self.neighbours:
-            self.neighbours.lost(neighbour)
+        self.carrier.send_failed(packet, neighbour)
+        return Verdict.HANDLED
+
+    def link_failed(self, neighbour: Address) -> None:
         self.carrier.link_failed(neighbour)
         self.source.link_failed(neighbour)
-        return Verdict.HANDLED
 
     def held_packets(self) -> Iterable[bytes]:
         return self.source.waiting()
@@ -176,8 +171,8 @@ class Vouch(Defence[VouchOptions]):
             if flow.route
         ]
         suspects = [
-            {"node": Named(node), "points": round(self.suspicion.points(node), 2)}
-            for node in self.suspicion.suspects()
+            {"node": Named(node), "belief": round(belief, 2)}
+            for node, belief in self.suspicion.suspects().items()
         ]
         return {"paths": paths, "suspects": suspects, **super().tables()}
 

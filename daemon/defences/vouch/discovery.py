@@ -29,8 +29,8 @@ _JITTER = 0.015
 _HANDICAP = 0.08  # seconds that a reply waits at each relay, for each suspect on its path
 _LONG = wire.MOST_HOPS * 2 // 3  # a copy with more hops may have been padded to die further on
 _LISTS_UP_TO = 500  # bytes of a reply
-_OWN_FLOODS, _OWN_FLOODS_PER_SECOND = 8, 0.15  # for each member
-_SPARE_FLOODS, _SPARE_FLOODS_PER_SECOND = 8, 0.7  # for all together
+_OWN_FLOODS, _OWN_FLOODS_PER_SECOND = 4, 0.12  # for each member
+_SPARE_FLOODS, _SPARE_FLOODS_PER_SECOND = 12, 0.6  # for all together
 _TTL = 255
 
 
@@ -106,8 +106,7 @@ class Discovery(Part):
     def _payer(self, member: Address) -> Bucket:
         if member not in self._budgets:
             self._budgets[member] = Bucket(self.node.clock, _OWN_FLOODS, _OWN_FLOODS_PER_SECOND)
-        own = self._budgets[member]
-        return own if own.has_token() or not self._spare.has_token() else self._spare
+        return self._spare if self._spare.has_token() else self._budgets[member]
 
     def _proof(self, request: Rreq, other: Address, stamp: int) -> bytes:
         about = wire.short(request.originator), request.rreq_id.to_bytes(4), stamp.to_bytes(4)

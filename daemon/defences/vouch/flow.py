@@ -10,6 +10,7 @@ from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.audit import Auditor
 from emu_daemon.defences.vouch.batch import Batch, Parcel
 from emu_daemon.defences.vouch.chart import Route
+from emu_daemon.defences.vouch.pace import Pace
 from emu_daemon.defences.vouch.parts import Part
 from emu_daemon.defences.vouch.search import Search
 from emu_daemon.defences.vouch.wire import Testimony
@@ -19,10 +20,9 @@ if TYPE_CHECKING:
 
 _SURVEY_INTERVAL = 1.5
 _WORTH_SWITCHING = 0.7  # hops
-_FIRST_WINDOW, _LARGEST_WINDOW = 4, 128  # packets
-_LEAST_PATIENCE, _MOST_PATIENCE = 0.04, 0.13  # seconds for each hop
 _TAIL = 0.15  # seconds beyond a batch's time, after which its last packet is repeated to close it
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 1.0  # before a route that failed is tried again
+_HOPELESS = 0.7
 _TICK = 0.25
 
 
@@ -35,16 +35,10 @@ class Flow(Part):
         self.search = Search(node, destination)
         self._auditor = Auditor(node, destination)
         self._flying: list[Batch] = []
-        self._window: float = _FIRST_WINDOW
-        self._slowness = 0.0  # the round trip of one hop, leaning to the worst
+        self._pace = Pace(self.now)
         self._failures = 0  # in a row
-        self._paused_until = self._surveyed = self._offered = -math.inf
+        self._paused_until = self._alarm = self._surveyed = self._offered = -math.inf
         self._is_sparse = self._ticking = self._is_stale = False
-
-    @property
-    def patience(self) -> int:
-        seconds = min(max(1.5 * self._slowness, _LEAST_PATIENCE), _MOST_PATIENCE)
-        return round(seconds / wire.PATIENCE_UNIT)
 
     def offer(self, parcel: Parcel) -> None:
         self._is_sparse = parcel.born - self._offered > self.options.batch_time + _TAIL
@@ -54,19 +48,24 @@ class Flow(Part):
             return
         self.waiting.append(parcel)
         self.pump()
-        if self.route is not None and not self.waiting and self._slowness < _LEAST_PATIENCE / 3:
-            self._auditor.consider(parcel, self.patience)
+        if self.route is not None and not self.waiting and self._pace.is_calm():
+            self._auditor.consider(parcel, self._pace.patience)
         if not self._ticking:
             self._tick()
 
     def reconsider(self) -> None:
         """The chart has changed."""
-        self._is_stale, self._paused_until = True, -math.inf
+        self._is_stale = True
         self.pump()
 
     def pump(self) -> None:
         """Send what may go now."""
-        while self.waiting and self.now() >= self._paused_until and self._room() > 0:
+        while self.waiting and self._room() > 0:
+            if self.now() < self._paused_until:
+                if self._alarm != self._paused_until:
+                    self._alarm = self._paused_until
+                    self.node.clock.call_at(self._alarm, self.pump)
+                return
             if (parcel := self.waiting[0]).vouched or self._has_expired(parcel):
                 self.waiting.popleft()
             elif batch := self._open_batch():
@@ -76,19 +75,12 @@ class Flow(Part):
 
     def settle(self, batch: Batch, heard: Sequence[Testimony]) -> None:
         """The source has learnt what it could from this receipt, or from the silence."""
-        if batch.is_audit:
-            return
         if batch.closed is not None and batch.is_answered_by(heard):
-            sample = (self.now() - batch.closed) / (len(batch.route) + 3)
-            self._slowness += (sample - self._slowness) * (0.5 if sample > self._slowness else 0.1)
+            self._pace.measure(self.now() - batch.closed, len(heard), len(batch.parcels))
         self._is_stale |= any(testimony.links for testimony in heard)
         if batch not in self._flying:
             return
         arrived = sum(parcel.vouched for parcel in batch.parcels)
-        if batch.busy or any(testimony.busy for testimony in heard):
-            self._window = max(_FIRST_WINDOW, 0.75 * self._window)
-        else:
-            self._window = min(_LARGEST_WINDOW, self._window + arrived)
         if batch.is_answered_by(heard) and arrived:
             self._failures = 0
             self.search.succeed()
@@ -99,25 +91,31 @@ class Flow(Part):
 
     def _fail(self, route: Route) -> None:
         self._recall([batch for batch in self._flying if batch.route == route])
-        self._window, self._surveyed = _FIRST_WINDOW, -math.inf
+        self._pace.start_over()
+        self._surveyed = -math.inf
         self._failures += 1
         self._choose_route()
-        if self.route == route or self._failures > 4:
+        if self.route == route:
             pause = min(_LONGEST_PAUSE, _FIRST_PAUSE * 1.5 ** min(self._failures, 20))
-            self._paused_until = self.now() + pause
-            self.node.clock.call_at(self._paused_until, self.pump)
+            self._paused_until = max(self._paused_until, self.now() + pause)
 
     def _recall(self, batches: list[Batch]) -> None:
         for batch in batches:
             self._flying.remove(batch)
             batch.settled = True
         missing = {parcel for batch in batches for parcel in batch.parcels if not parcel.vouched}
-        if missing and self.options.resend:
+        # When more waits than can be sent, a new packet is worth more than one that may be there.
+        if missing and self.options.resend and not self._is_swamped():
             self.waiting = deque(sorted({*missing, *self.waiting}, key=lambda p: p.number))
 
-    def _room(self) -> float:
-        window = self._window if self.options.window else _LARGEST_WINDOW
-        return int(window) - sum(len(batch.parcels) for batch in self._flying)
+    def _is_swamped(self) -> bool:
+        return (
+            self._pace.gap > 0.05
+            and len(self.waiting) > self.node.router.parameters.buffer_size / 2
+        )
+
+    def _room(self) -> int:
+        return self._pace.window - sum(len(batch.parcels) for batch in self._flying)
 
     def _has_expired(self, parcel: Parcel) -> bool:
         """Whoever lost a packet that was sent has put that on record."""
@@ -139,7 +137,7 @@ class Flow(Part):
         ):
             self.route = best
         if self.route is None or (
-            self._failures > 1 and any(map(suspicion.is_suspect, self.route[1:-1]))
+            self._failures > 1 and suspicion.risk(self.route[1:-1]) > _HOPELESS
         ):
             self.search.ask(has_route=self.route is not None)
 
@@ -170,19 +168,24 @@ class Flow(Part):
             return
         is_urgent = (self._is_sparse or parcel.tries or self._failures) and not self.waiting
         is_full = self._room() <= 1 or len(batch.parcels) + 1 == wire.BATCH_SIZE
-        closes = is_urgent or is_full or self.now() - batch.opened >= self.options.batch_time
+        closes = (
+            is_urgent
+            or is_full
+            or self.now() - batch.opened >= self.options.batch_time + 3 * self._pace.gap
+        )
         if not batch.parcels and not closes:
-            deadline = self.now() + self.options.batch_time + _TAIL
+            deadline = self.now() + self.options.batch_time + 4 * self._pace.gap + _TAIL
             self.node.clock.call_at(deadline, self._close, batch)
         if parcel.tries:
             self.node.count("vouch_resent")
         parcel.tries += 1
+        self._paused_until = self.now() + self._pace.gap * self.options.pacing
         self._transmit(parcel, batch, closes=bool(closes))
 
     def _transmit(self, parcel: Parcel, batch: Batch, *, closes: bool) -> None:
         if survey := closes and self._is_survey_due():
             self._surveyed = self.now()
-        self.node.source.transmit(parcel, batch, self.patience, closes=closes, survey=survey)
+        self.node.source.transmit(parcel, batch, self._pace.patience, closes=closes, survey=survey)
 
     def _close(self, batch: Batch) -> None:
         if batch.closed is None and not batch.settled:

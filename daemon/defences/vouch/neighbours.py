@@ -22,7 +22,8 @@ _FEW = 3  # with no more neighbours, any is worth it
 _GREETING_JITTER = 0.2
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 30.0
 _FAILURES, _FAILURES_PER_SECOND = 8, 0.5  # of greetings; each keeps the radio busy for long
-_ANSWER_PAUSE = 0.5
+_ANSWER_PAUSE = 0.1
+_LONGEST_DOUBT = 0.25
 
 
 @dataclass(slots=True)
@@ -34,6 +35,7 @@ class _Link:
     failures: int = 0
     greet_from: float = 0.0
     answer_from: float = 0.0
+    doubted_until: float = -1.0
 
 
 class Neighbours(Part):
@@ -66,16 +68,31 @@ class Neighbours(Part):
         """An authenticated unicast frame came from it."""
         self._link(other).alive = self.now()
 
+    def doubt(self, other: Address) -> None:
+        """Data failed, which a run of collisions can cause too. Ask at once."""
+        link = self._link(other)
+        if link.doubted_until < self.now():
+            link.doubted_until = self.now() + _LONGEST_DOUBT
+            self._send_greeting(other, b"\0")
+            self.node.clock.call_at(link.doubted_until, self._end_doubt, other, link.doubted_until)
+
+    def is_doubted(self, other: Address) -> bool:
+        return other in self._links and self._links[other].doubted_until >= self.now()
+
+    def _end_doubt(self, other: Address, until: float) -> None:
+        if self._links[other].doubted_until == until:
+            self.lost(other)
+
     def lost(self, other: Address) -> None:
         if (link := self._links.get(other)) is None:
             return
-        if link.works and link.failures == 0:  # it may have been a run of collisions
-            self.node.clock.call_at(self.now() + _FIRST_PAUSE, self._greet, other, link)
-        elif not link.works:
+        if not link.works:
             self._failures.add(-1)
+        link.doubted_until = -1.0
         link.works, link.failures = False, min(link.failures + 1, 10)
         pause = min(_LONGEST_PAUSE, _FIRST_PAUSE * 4**link.failures)
         link.greet_from = link.answer_from = self.now() + pause
+        self.node.link_failed(other)
 
     def hear_hello(self, data: bytes, sender: Address) -> str | None:
         """Returns the reason to reject it, if any."""
@@ -108,6 +125,9 @@ class Neighbours(Part):
             if not is_answer:
                 link.answer_from = self.now() + _ANSWER_PAUSE
                 self._send_greeting(sender, b"\1")
+        if self.is_doubted(sender):
+            link.doubted_until = -1.0
+            self.node.carrier.send_again(sender)
         return None
 
     def _link(self, other: Address) -> _Link:

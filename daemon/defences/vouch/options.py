@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from emu.plugins import Hops, Period, Seconds
+from emu.plugins import Period, Seconds
 
 
 @dataclass(frozen=True)
@@ -10,7 +10,6 @@ class VouchOptions:
     hello_interval: Period = 1.5
     batch_time: Seconds = 0.2  # the first packet after so long asks for a receipt
     lifetime: Period = 8.0  # of a packet that nobody has vouched for
-    witnesses: Hops = 4  # other nodes whose links must have failed before a node is accused
 
     resend: bool = True
     blame: bool = True  # steer around the ends of links that lose packets
@@ -18,5 +17,6 @@ class VouchOptions:
     surveys: bool = True  # relays list their neighbours
     greetings: bool = True  # a link counts only once a unicast frame has crossed it
     budget: bool = True
-    window: bool = True  # send no faster than receipts come
-    audits: bool = True  # send copies through a suspect
+    pacing: bool = True  # slow down when round trips grow
+    second_chance: bool = True  # greet a neighbour before a failed frame counts as a broken link
+    audits: bool = True  # send copies over a link that has lost packets

@@ -1,8 +1,8 @@
 """A node's own data: labelling it, and learning from each receipt."""
 
-from itertools import pairwise
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from emu.plugins import Address, Recent, endpoints
@@ -11,13 +11,14 @@ from emu_daemon.defences.vouch.batch import Batch, Fault, Parcel
 from emu_daemon.defences.vouch.chart import Route
 from emu_daemon.defences.vouch.flow import Flow
 from emu_daemon.defences.vouch.parts import Part
+from emu_daemon.defences.vouch.suspicion import Loss
 from emu_daemon.defences.vouch.wire import Label, Testimony
 
 if TYPE_CHECKING:
     from emu_daemon.defences.vouch.defence import Vouch
 
 _LATEST_RECEIPT = 5.0
-_EXCUSED = 0.2  # of the blame. Without any, an attacker would always have an excuse
+_EXCUSED = 0.15  # of the blame. Without any, an attacker would always have an excuse
 _BUSY_QUEUE = 3
 _INEXCUSABLE = 1.5  # seconds too late; a receipt before that takes back some of the blame
 
@@ -87,11 +88,10 @@ class Source(Part):
                 parcel.vouched |= heard[-1].passed >> place & 1 == 1
         if not batch.settled:
             self._learn(batch, heard)
-        elif batch.blamed.keys() <= {testimony.node for testimony in heard}:
-            lateness = min(1.0, (self.now() - batch.given_up) / _INEXCUSABLE)
-            self.node.suspicion.adjust(batch.blamed, lateness - 1)
-            self.node.evidence.dismiss(*batch.blamed)
-            batch.blamed = {}
+        elif (loss := batch.loss) and loss.ends.keys() <= {testimony.node for testimony in heard}:
+            self.node.suspicion.lighten(loss, min(1.0, (self.now() - loss.time) / _INEXCUSABLE))
+            self.node.evidence.dismiss(batch.lossy_link)
+            batch.loss = None
         self._settle(batch, heard)
         return True
 
@@ -102,22 +102,21 @@ class Source(Part):
 
     def _settle(self, batch: Batch, heard: Sequence[Testimony]) -> None:
         batch.settled = True
-        self.flows[batch.route[-1]].settle(batch, heard)
+        if not batch.is_audit:
+            self.flows[batch.route[-1]].settle(batch, heard)
 
     def _learn(self, batch: Batch, heard: Sequence[Testimony]) -> None:
         links, evidence = list(batch.links(heard)), self.node.evidence
         for link in links:
-            if not link.excused:
-                evidence.note(link.near, link.far, link.lost, trusted=batch.route[-1])
+            if not link.excused and (link.far != batch.route[-1] or link.near != self.address):
+                evidence.note((link.near, link.far), link.lost)
             if link.lost:
-                batch.blamed, batch.given_up = self._blame(link), self.now()
+                batch.loss, batch.lossy_link = self._blame(link), (link.near, link.far)
         for before, after in pairwise(links):
             if not before.lost and not after.lost:
-                evidence.carried(after.near)
-        if not any(link.lost for link in links):
-            self.node.suspicion.forgive(batch.route[1:-1])
+                self.node.suspicion.forgive(after.near)
 
-    def _blame(self, link: Fault) -> dict[Address, float]:
+    def _blame(self, link: Fault) -> Loss:
         if link.broken:
             self.node.chart.cut(link.near, link.far)
         weight = link.lost * (_EXCUSED if link.excused else 1)

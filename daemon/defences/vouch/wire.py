@@ -12,6 +12,7 @@ QUESTION, PROOF, TESTIMONY, SIGNATURE = 40, 41, 42, 43  # extensions
 
 TAG_SIZE, SEAL_SIZE, NAME_SIZE, PROOF_SIZE, SIGNATURE_SIZE = 4, 8, 8, 16, 64
 MOST_HOPS, BATCH_SIZE, MOST_SUSPECTS = 48, 16, 16
+MOST_NEARBY = 5  # of a route's nodes, around one. A route that winds more is meant to fill the air
 CLOCK_SKEW = 2.0  # between two clocks that are each good to a second
 PATIENCE_UNIT = 0.001
 
@@ -90,9 +91,13 @@ def batch_name(route: Sequence[Address], batch: int) -> bytes:
     return tag(b"", b"batch", short(*route), batch.to_bytes(2), size=NAME_SIZE)
 
 
-def wait_for(patience: int, hops_left: int) -> float:
+def turns(hops_left: int) -> int:
     """A node nearer to the source waits longer, so that the furthest witness speaks first."""
-    return patience * PATIENCE_UNIT * (hops_left + 4)
+    return hops_left + 4
+
+
+def wait_for(patience: int, hops_left: int) -> float:
+    return patience * PATIENCE_UNIT * turns(hops_left)
 
 
 class Question(NamedTuple):

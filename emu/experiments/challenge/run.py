@@ -108,8 +108,9 @@ class Challenge:
                 progress = partial(watcher.progress, stage)
                 return ground.scores(trials, scenario.seed + number, progress) if trials else {}
 
-            has_defences = any(node.routing and node.routing.defences for node in scenario.nodes)
-            return search.worst_trials(score, attackers, late, has_defences)
+            routings = (node.routing for node in scenario.nodes if node.routing)
+            defences = {plan.type for routing in routings for plan in routing.defences}
+            return search.worst_trials(score, attackers, late, defences)
 
     def _plan(self, name: str, document: Value, entries: Mapping[str, object]) -> Plan:
         axis = {

@@ -1,6 +1,6 @@
 """Looks for each attack's worst options, placement, start and side, in short runs."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from emu.experiments.challenge.trials import Trial, mean_scores
@@ -14,17 +14,19 @@ _HURTS = 0.9
 _FINALISTS = 3
 
 
-def worst_trials(score: Scorer, attackers: int, late: float, has_defences: bool) -> list[Trial]:
+def worst_trials(
+    score: Scorer, attackers: int, late: float, defences: Collection[str]
+) -> list[Trial]:
     """One for each attack, those that hurt most first."""
     first = [
         Trial(name, tuple(options.items()))
         for name, kind in ATTACKS.items()
-        if kind.least_nodes <= attackers
+        if kind.least_nodes <= attackers and kind.aimed_at in (None, *defences)
         for options in kind.variations
     ]
     scores = dict(score("trying options", first, 0))
     leaders = [ranked[0] for ranked in _by_attack(scores)]
-    changes = {trial: list(_changes(trial, late, has_defences)) for trial in leaders}
+    changes = {trial: list(_changes(trial, late, bool(defences))) for trial in leaders}
     others = [changed for own in changes.values() for changed in own]
     scores |= score("trying places, starts and sides", others, 0)
     combined = [_combined(trial, own, scores) for trial, own in changes.items()]

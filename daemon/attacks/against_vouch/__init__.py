@@ -1,0 +1,1 @@
+"""Attackers that know the code of `vouch`, and bend their own copy of it."""
