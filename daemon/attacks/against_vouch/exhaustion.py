@@ -10,14 +10,14 @@ from emu_daemon.defences.vouch.batch import Parcel
 from emu_daemon.defences.vouch.chart import Route
 from emu_daemon.defences.vouch.defence import Vouch
 
-_PAYLOAD, _DISCARD_PORT = 1400, 9
+_PAYLOAD, _DISCARD_PORT = 512, 9
 _WALKS = 8
 
 
 @dataclass(frozen=True)
 class ExhaustionOptions:
     by: Annotated[str, Choice(("floods", "detours", "batches", "signatures"))] = "floods"
-    rate: PerSecond = 3.0
+    rate: PerSecond = 4.0
 
 
 class Exhaustion(Insider[ExhaustionOptions]):
@@ -29,7 +29,7 @@ class Exhaustion(Insider[ExhaustionOptions]):
     variations = (
         {},
         {"by": "detours"},
-        {"by": "batches", "rate": 10},
+        {"by": "batches"},
         {"by": "signatures", "rate": 30},
     )
 
@@ -59,7 +59,7 @@ class Exhaustion(Insider[ExhaustionOptions]):
         )
 
     def _walk(self, vouch: Vouch) -> Route:
-        """At random, but never with so many of its nodes around one relay that this one refuses."""
+        """At random, but within what relays accept, with a margin for links that it does not know."""
         route: Route = (self.address,)
         around = {self.address: {node for node, _ in vouch.chart.steps(self.address)}}
         while len(route) < wire.MOST_HOPS:

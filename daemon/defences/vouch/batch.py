@@ -7,7 +7,7 @@ from typing import NamedTuple
 from emu.plugins import Address
 from emu_daemon.defences.vouch.chart import Route
 from emu_daemon.defences.vouch.suspicion import Loss
-from emu_daemon.defences.vouch.wire import Testimony
+from emu_daemon.defences.vouch.wire import WAIT_UNIT, Testimony
 
 
 @dataclass(slots=True, eq=False)
@@ -19,12 +19,15 @@ class Parcel:
     vouched: bool = False
 
 
-class Fault(NamedTuple):
+class Crossing(NamedTuple):
+    """How a batch fared on one link."""
+
     near: Address
     far: Address
     lost: float  # the share of what reached this link
     excused: bool  # an end says that it was busy, or that the link broke
     broken: bool = False
+    delay: float = 0.0  # its part of the round trip
 
 
 @dataclass(slots=True, eq=False)
@@ -45,19 +48,24 @@ class Batch:
     def is_answered_by(self, heard: Sequence[Testimony]) -> bool:
         return len(heard) == len(self.route) - 1
 
-    def links(self, heard: Sequence[Testimony]) -> Iterator[Fault]:
+    def links(self, heard: Sequence[Testimony], now: float) -> Iterator[Crossing]:
         """Each link that packets reached, from the source on."""
-        before = Testimony(self.route[0], 2 ** len(self.parcels) - 1, self.busy)
+        waited = int((now - (self.closed or now)) / WAIT_UNIT)
+        before = Testimony(self.route[0], 2 ** len(self.parcels) - 1, self.busy, waited=waited)
         if heard and heard[-1].broken and not self.is_answered_by(heard):
             # That report did not wait for the end of the batch, so it shows nothing else.
-            yield Fault(heard[-1].node, self.route[len(heard) + 1], 1.0, True, broken=True)
+            yield Crossing(heard[-1].node, self.route[len(heard) + 1], 1.0, True, broken=True)
             return
         reached = before.passed
         for testimony in heard:
             lost = (reached & ~testimony.passed).bit_count() / reached.bit_count()
-            yield Fault(before.node, testimony.node, lost, before.busy or testimony.busy)
+            delay = WAIT_UNIT * (before.waited - testimony.waited)
+            yield Crossing(
+                before.node, testimony.node, lost, before.busy or testimony.busy, delay=delay
+            )
+            testimony = testimony._replace(waited=min(before.waited, testimony.waited))
             before, reached = testimony, reached & testimony.passed
             if not reached:
                 return
         if not self.is_answered_by(heard):
-            yield Fault(before.node, self.route[len(heard) + 1], 1.0, before.busy)
+            yield Crossing(before.node, self.route[len(heard) + 1], 1.0, before.busy)

@@ -1,19 +1,22 @@
 """What a relay or a destination does with labelled data, and with the receipts that come back."""
 
 import heapq
+import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from emu.plugins import Address, Custom, Drop, Recent, endpoints, fingerprint, ttl_of
 from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.chart import Route
-from emu_daemon.defences.vouch.parts import Part
+from emu_daemon.defences.vouch.parts import Bucket, Part
 from emu_daemon.defences.vouch.wire import Label, Testimony
 
 if TYPE_CHECKING:
     from emu_daemon.defences.vouch.defence import Vouch
 
 _BUSY_QUEUE = 3
+_GOOD = 0.6  # a link's quality
+_SURVEYS = 2, 0.7  # for each source: at once, and each second
 _REMEMBERED = 4096  # packets of each source; an older one is refused
 _LONGEST_HOLD = 5.0  # seconds, by another plug-in
 
@@ -31,6 +34,7 @@ class Passage:
     busy: bool = False
     broken: bool = False
     owed: int = 0  # what had been passed on when the batch closed
+    closed: float = math.inf
     is_fair: bool = True  # to the next hop: nothing in it that an honest one might refuse
     reported: bool = False
     relayed: bool = False  # a receipt from further on
@@ -75,6 +79,7 @@ class Carrier(Part):
         self._handed: Recent[bytes] = Recent(node.clock, 2.0)  # trailers, by packet and next hop
         self._returned: Recent[tuple[bytes, bytes]] = Recent(node.clock, 0.5)
         self._delivered: dict[Address, _Delivered] = {}  # of members alone
+        self._surveys: dict[Address, Bucket] = {}  # the same
         # What was delivered before a reboot is forgotten.
         self._floor = int(1e6 * (self.now() + wire.CLOCK_SKEW)) if node.router.rebooting else -1
 
@@ -114,8 +119,9 @@ class Carrier(Part):
         self.admitted.discard(key)
         label, passage = admitted
         self.note_passed(label, passage)
-        nearby = [node for node in passage.route if node in self.node.neighbours]
-        if passage.next_hop in nearby and len(nearby) <= wire.MOST_NEARBY:
+        neighbours = self.node.neighbours
+        nearby = sum(n in neighbours and neighbours.quality(n) > _GOOD for n in passage.route)
+        if passage.next_hop in neighbours and nearby <= wire.MOST_NEARBY:
             self.send(packet, label, passage.digests[label.place], passage.next_hop)
         else:
             self.node.drop(packet, Drop.LINK_BREAK)
@@ -151,7 +157,7 @@ class Carrier(Part):
         if not passage.reported:
             self._unreported.put(passage.name, passage)
         if label.closes and not passage.owed:
-            passage.owed = passage.passed
+            passage.owed, passage.closed = passage.passed, self.now()
             wait = wire.wait_for(label.patience, len(passage.route) - 1 - passage.position)
             self.node.clock.call_at(self.now() + wait, self._on_silence, passage)
 
@@ -194,14 +200,24 @@ class Carrier(Part):
         self._unreported.discard(passage.name)
         passage.busy |= self.node.router.queued() >= _BUSY_QUEUE
         went_wrong = len(inner) < len(passage.route) - 1 - passage.position
-        links = wire.most_links(len(passage.route) - 1) * (passage.survey or went_wrong)
-        facts = Testimony(self.address, passage.passed, passage.busy, passage.broken)
+        lists = (passage.survey or went_wrong) and self._may_list(passage.route[0])
+        links = wire.most_links(len(passage.route) - 1) * lists
+        waited = min(255, int(max(0, self.now() - passage.closed) / wire.WAIT_UNIT))
+        facts = Testimony(self.address, passage.passed, passage.busy, passage.broken, waited=waited)
         testimony = self.node.testify(facts, links)
         about = wire.about_batch(passage.name, passage.digests, testimony.passed)
         layers = [*inner, testimony.layer(self.key(passage.route[0]), about, inner)]
         back = passage.route[passage.position - 1]
         data = passage.name + self._receipt_tag(self.address, back, passage.name, layers)
         self.node.router.outbox.send(Custom(wire.RECEIPT, data, wire.as_extensions(layers)), back)
+
+    def _may_list(self, source: Address) -> bool:
+        """Lists make a receipt much longer than the packet that asks for it."""
+        if source not in self._surveys:
+            self._surveys[source] = Bucket(self.node.clock, *_SURVEYS)
+        if allowed := self._surveys[source].has_token():
+            self._surveys[source].add(-1)
+        return allowed
 
     def _take(self, packet: bytes, label: Label, passage: Passage) -> str | None:
         """A changed packet is testified to as well: the source then finds where it was changed."""

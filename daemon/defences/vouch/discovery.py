@@ -29,7 +29,7 @@ _JITTER = 0.015
 _HANDICAP = 0.08  # seconds that a reply waits at each relay, for each suspect on its path
 _LONG = wire.MOST_HOPS * 2 // 3  # a copy with more hops may have been padded to die further on
 _LISTS_UP_TO = 500  # bytes of a reply
-_OWN_FLOODS, _OWN_FLOODS_PER_SECOND = 4, 0.12  # for each member
+_OWN_FLOODS, _OWN_FLOODS_PER_SECOND = 6, 0.12  # for each member
 _SPARE_FLOODS, _SPARE_FLOODS_PER_SECOND = 12, 0.6  # for all together
 _TTL = 255
 

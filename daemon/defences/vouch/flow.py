@@ -35,7 +35,7 @@ class Flow(Part):
         self.search = Search(node, destination)
         self._auditor = Auditor(node, destination)
         self._flying: list[Batch] = []
-        self._pace = Pace(self.now)
+        self.pace = Pace(self.now)
         self._failures = 0  # in a row
         self._paused_until = self._alarm = self._surveyed = self._offered = -math.inf
         self._is_sparse = self._ticking = self._is_stale = False
@@ -48,8 +48,8 @@ class Flow(Part):
             return
         self.waiting.append(parcel)
         self.pump()
-        if self.route is not None and not self.waiting and self._pace.is_calm():
-            self._auditor.consider(parcel, self._pace.patience)
+        if self.route is not None and not self.waiting and self.pace.is_calm():
+            self._auditor.consider(parcel, self.pace.patience)
         if not self._ticking:
             self._tick()
 
@@ -76,7 +76,7 @@ class Flow(Part):
     def settle(self, batch: Batch, heard: Sequence[Testimony]) -> None:
         """The source has learnt what it could from this receipt, or from the silence."""
         if batch.closed is not None and batch.is_answered_by(heard):
-            self._pace.measure(self.now() - batch.closed, len(heard), len(batch.parcels))
+            self.pace.measure(self.now() - batch.closed, len(heard), len(batch.parcels))
         self._is_stale |= any(testimony.links for testimony in heard)
         if batch not in self._flying:
             return
@@ -91,7 +91,7 @@ class Flow(Part):
 
     def _fail(self, route: Route) -> None:
         self._recall([batch for batch in self._flying if batch.route == route])
-        self._pace.start_over()
+        self.pace.start_over()
         self._surveyed = -math.inf
         self._failures += 1
         self._choose_route()
@@ -110,12 +110,11 @@ class Flow(Part):
 
     def _is_swamped(self) -> bool:
         return (
-            self._pace.gap > 0.05
-            and len(self.waiting) > self.node.router.parameters.buffer_size / 2
+            self.pace.gap > 0.05 and len(self.waiting) > self.node.router.parameters.buffer_size / 2
         )
 
     def _room(self) -> int:
-        return self._pace.window - sum(len(batch.parcels) for batch in self._flying)
+        return self.pace.window - sum(len(batch.parcels) for batch in self._flying)
 
     def _has_expired(self, parcel: Parcel) -> bool:
         """Whoever lost a packet that was sent has put that on record."""
@@ -171,21 +170,21 @@ class Flow(Part):
         closes = (
             is_urgent
             or is_full
-            or self.now() - batch.opened >= self.options.batch_time + 3 * self._pace.gap
+            or self.now() - batch.opened >= self.options.batch_time + 3 * self.pace.gap
         )
         if not batch.parcels and not closes:
-            deadline = self.now() + self.options.batch_time + 4 * self._pace.gap + _TAIL
+            deadline = self.now() + self.options.batch_time + 4 * self.pace.gap + _TAIL
             self.node.clock.call_at(deadline, self._close, batch)
         if parcel.tries:
             self.node.count("vouch_resent")
         parcel.tries += 1
-        self._paused_until = self.now() + self._pace.gap * self.options.pacing
+        self._paused_until = self.now() + self.pace.gap * self.options.pacing
         self._transmit(parcel, batch, closes=bool(closes))
 
     def _transmit(self, parcel: Parcel, batch: Batch, *, closes: bool) -> None:
         if survey := closes and self._is_survey_due():
             self._surveyed = self.now()
-        self.node.source.transmit(parcel, batch, self._pace.patience, closes=closes, survey=survey)
+        self.node.source.transmit(parcel, batch, self.pace.patience, closes=closes, survey=survey)
 
     def _close(self, batch: Batch) -> None:
         if batch.closed is None and not batch.settled:

@@ -1,7 +1,7 @@
 """Which members are in reach, and how well.
 
-A broadcast proves little, since anyone can repeat it far away. So a link counts only after an
-authenticated unicast frame has come over it, and only until the radio fails to get one across.
+Any frame can be repeated far away, but the radio's acknowledgement must come within microseconds.
+So a link counts only once the other end has greeted this node, and has acknowledged its greeting.
 """
 
 from dataclasses import dataclass
@@ -10,20 +10,23 @@ from typing import TYPE_CHECKING
 from emu.plugins import Address, Custom
 from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.parts import Bucket, Part
+from emu_daemon.defences.vouch.wire import Hello
 
 if TYPE_CHECKING:
     from emu_daemon.defences.vouch.defence import Vouch
 
-_FIRST_HELLO, _JITTER = 0.4, 0.15  # seconds; a share of the interval
+_FIRST_HELLO, _JITTER = 0.3, 0.15  # seconds; a share of the interval
 _SILENT_INTERVALS = 4
 _GAIN = 0.2
 _WORTH_GREETING = 0.7  # the share of hellos heard
-_FEW = 3  # with no more neighbours, any is worth it
+_FEW = 3  # with fewer neighbours, any is worth it
 _GREETING_JITTER = 0.2
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 30.0
-_FAILURES, _FAILURES_PER_SECOND = 8, 0.5  # of greetings; each keeps the radio busy for long
-_ANSWER_PAUSE = 0.1
+_VERDICT = 0.15  # seconds in which the radio would have given up
 _LONGEST_DOUBT = 0.25
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 20.0  # after a failure
+_FAILURES, _FAILURES_PER_SECOND = 6, 0.2  # of greetings; each keeps the radio busy for long
+_COMMON = 0.3  # the share of neighbours that two nodes in reach tend to have in common
+_ASK, _ANSWER = b"\0", b"\1"
 
 
 @dataclass(slots=True)
@@ -32,10 +35,10 @@ class _Link:
     hello: float
     alive: float = 0.0
     works: bool = False
+    sent: float | None = None  # this node's last greeting, unless it failed
+    doubted: float | None = None
     failures: int = 0
-    greet_from: float = 0.0
-    answer_from: float = 0.0
-    doubted_until: float = -1.0
+    paused_until: float = 0.0
 
 
 class Neighbours(Part):
@@ -45,7 +48,7 @@ class Neighbours(Part):
         self._interval = self.options.hello_interval
         self._failures = Bucket(node.clock, _FAILURES, _FAILURES_PER_SECOND)
         self._booted = self.now()
-        node.clock.call_at(self.now() + node.random.uniform(0, _FIRST_HELLO), self._say_hello)
+        self.after(node.random.uniform(0, _FIRST_HELLO), self._say_hello)
 
     def __contains__(self, other: Address) -> bool:
         link, silence = self._links.get(other), _SILENT_INTERVALS * self._interval
@@ -69,92 +72,97 @@ class Neighbours(Part):
         self._link(other).alive = self.now()
 
     def doubt(self, other: Address) -> None:
-        """Data failed, which a run of collisions can cause too. Ask at once."""
-        link = self._link(other)
-        if link.doubted_until < self.now():
-            link.doubted_until = self.now() + _LONGEST_DOUBT
-            self._send_greeting(other, b"\0")
-            self.node.clock.call_at(link.doubted_until, self._end_doubt, other, link.doubted_until)
-
-    def is_doubted(self, other: Address) -> bool:
-        return other in self._links and self._links[other].doubted_until >= self.now()
-
-    def _end_doubt(self, other: Address, until: float) -> None:
-        if self._links[other].doubted_until == until:
-            self.lost(other)
+        """Data failed, which a run of collisions can cause too."""
+        if (link := self._link(other)).doubted is None:
+            link.doubted = self.now()
+            self._send_greeting(other, _ASK)
+            self.after(_LONGEST_DOUBT, self._end_doubt, other, link.doubted)
 
     def lost(self, other: Address) -> None:
         if (link := self._links.get(other)) is None:
             return
-        if not link.works:
-            self._failures.add(-1)
-        link.doubted_until = -1.0
-        link.works, link.failures = False, min(link.failures + 1, 10)
-        pause = min(_LONGEST_PAUSE, _FIRST_PAUSE * 4**link.failures)
-        link.greet_from = link.answer_from = self.now() + pause
+        self._failures.add(0 if link.works or not self._failures.has_token() else -1)
+        link.works, link.sent, link.doubted = False, None, None
+        link.failures = min(link.failures + 1, 10)
+        link.paused_until = self.now() + min(_LONGEST_PAUSE, _FIRST_PAUSE * 4**link.failures)
         self.node.link_failed(other)
 
     def hear_hello(self, data: bytes, sender: Address) -> str | None:
-        """Returns the reason to reject it, if any."""
+        """Returns the reason to reject it, if any. Its signature matters only for a new link."""
+        hello = Hello.parse(data[: -wire.SIGNATURE_SIZE])
         is_new, link, now = sender not in self._links, self._link(sender), self.now()
         if (gap := now - link.hello) > 3 * _SILENT_INTERVALS * self._interval:
-            link.gap, link.failures, link.greet_from = 1.5 * self._interval, 0, 0.0
+            link.gap, link.failures = 1.5 * self._interval, 0
         elif not is_new:
             link.gap += _GAIN * (max(gap, (1 - _JITTER) * self._interval) - link.gap)
         link.hello = now
         if sender in self:
-            link.alive = now
-            if now > link.greet_from + _LONGEST_PAUSE / 10:
-                link.failures = 0
-        elif self._is_worth_greeting(sender, link):
-            if not wire.is_fresh(int.from_bytes(data[:4]), now, 1):
+            link.alive, link.failures = now, max(0, link.failures - 1)
+        elif now >= link.paused_until and self._is_worth_greeting(sender, hello):
+            if not wire.is_fresh(hello.stamp, now, 1):
                 return "stale"
-            if not self.keys.verify(sender, b"hello" + data[:4], data[4:]):
+            if not self.keys.verify(sender, b"hello" + hello.pack(), data[-wire.SIGNATURE_SIZE :]):
                 return "bad_signature"
             link.works, link.alive = not self.options.greetings, now
-            when = now + self.node.random.uniform(0, _GREETING_JITTER)
-            self.node.clock.call_at(when, self._greet, sender, link)
+            self.after(self.node.random.uniform(0, _GREETING_JITTER), self._greet, sender, hello)
         return None
 
     def hear_greeting(self, data: bytes, sender: Address) -> str | None:
         if data[1:] != self.hop_tag(sender, self.address, b"greeting", data[:1]):
             return "bad_hop_tag"
-        link, is_answer = self._link(sender), data[:1] == b"\1"
-        if self.now() >= link.answer_from:
-            link.works, link.alive = True, self.now()
-            if not is_answer:
-                link.answer_from = self.now() + _ANSWER_PAUSE
-                self._send_greeting(sender, b"\1")
-        if self.is_doubted(sender):
-            link.doubted_until = -1.0
+        link = self._link(sender)
+        if data[:1] == _ASK and self.now() >= link.paused_until:
+            link.paused_until = self.now() + _FIRST_PAUSE
+            self._send_greeting(sender, _ANSWER)
+        if link.doubted is not None:
+            link.doubted = None
             self.node.carrier.send_again(sender)
+        elif link.sent is not None and self.now() < link.sent + 1:
+            self.after(max(0, link.sent + _VERDICT - self.now()), self._accept, link, link.sent)
         return None
 
     def _link(self, other: Address) -> _Link:
         if other not in self._links:
-            gap = self._interval * (1 if self._is_booting() else 1.5)
-            self._links[other] = _Link(gap, self.now())
+            is_booting = self.now() < self._booted + self._interval
+            self._links[other] = _Link(self._interval * (1 if is_booting else 1.5), self.now())
         return self._links[other]
 
-    def _is_booting(self) -> bool:
-        return self.now() < self._booted + self._interval
-
-    def _is_worth_greeting(self, other: Address, link: _Link) -> bool:
-        if self.now() < link.greet_from or not self._failures.has_token():
+    def _is_worth_greeting(self, other: Address, hello: Hello) -> bool:
+        """Once greetings have begun to fail, they are kept for the likeliest."""
+        if not self._failures.has_token():
             return False
-        return self.quality(other) >= _WORTH_GREETING or len(self.listed()) < _FEW
+        own = {node for node in self._links if node in self}
+        if len(own) < _FEW:
+            return True
+        common = len(own.intersection(hello.neighbours))
+        is_likely = common >= max(1, _COMMON * min(len(own), len(hello.neighbours)))
+        is_likely |= self._failures.has_token(_FAILURES - 1)
+        return is_likely and self.quality(other) >= _WORTH_GREETING
 
-    def _greet(self, other: Address, link: _Link) -> None:
-        if other not in self and self._failures.has_token():
-            link.works, link.answer_from = False, 0.0
-            self._send_greeting(other, b"\0")
+    def _greet(self, other: Address, hello: Hello) -> None:
+        link = self._links[other]
+        is_under_way = link.sent is not None and self.now() < link.sent + _LONGEST_DOUBT
+        if other not in self and not is_under_way and self._is_worth_greeting(other, hello):
+            self._send_greeting(other, _ASK)
+
+    def _accept(self, link: _Link, sent: float) -> None:
+        if link.sent == sent and self.node.router.queued() and self.now() < sent + 1:
+            self.after(_VERDICT, self._accept, link, sent)
+        elif link.sent == sent:
+            link.works, link.alive = True, self.now()
+
+    def _end_doubt(self, other: Address, since: float) -> None:
+        if self._links[other].doubted == since:
+            self.lost(other)
 
     def _send_greeting(self, other: Address, kind: bytes) -> None:
+        self._links[other].sent = self.now()
         data = kind + self.hop_tag(self.address, other, b"greeting", kind)
         self.node.router.outbox.send(Custom(wire.GREETING, data), other)
 
     def _say_hello(self) -> None:
-        stamp = wire.stamp(self.now()).to_bytes(4)
-        self.node.router.outbox.send(Custom(wire.HELLO, stamp + self.keys.sign(b"hello" + stamp)))
+        known = tuple(node for node, _ in self.listed()[: wire.HELLO_NEIGHBOURS])
+        hello = Hello(wire.stamp(self.now()), known).pack()
+        self.node.router.outbox.send(Custom(wire.HELLO, hello + self.keys.sign(b"hello" + hello)))
         pause = self._interval * self.node.random.uniform(1 - _JITTER, 1 + _JITTER)
-        self.node.clock.call_at(self.now() + pause, self._say_hello)
+        self.after(pause, self._say_hello)

@@ -1,5 +1,6 @@
 """What the parts of `vouch` share."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from emu.plugins import Address, Clock
@@ -17,6 +18,9 @@ class Part:
         self.address = node.address
         self.options = node.options
         self.now = node.clock.now
+
+    def after(self, seconds: float, action: Callable[..., object], *arguments: object) -> None:
+        self.node.clock.call_at(self.now() + seconds, action, *arguments)
 
     def key(self, member: Address) -> bytes:
         shared = self.keys.shared_with(member)
@@ -37,9 +41,9 @@ class Bucket:
         self._size, self._rate = size, per_second
         self._tokens, self._since = size, clock.now()
 
-    def has_token(self) -> bool:
+    def has_token(self, tokens: float = 1) -> bool:
         self.add(0)
-        return self._tokens >= 1
+        return self._tokens >= tokens
 
     def add(self, tokens: float) -> None:
         refilled = min(self._size, self._tokens + (self._now() - self._since) * self._rate)

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from emu_daemon.defences.vouch.defence import Vouch
 
 _FIRST_WAIT, _LONGEST_WAIT, _GROWTH = 0.35, 4.0, 1.6
-_WITH_ROUTE = 3.0  # the least wait while there is a route to try
+_WITH_ROUTE = 0.6  # the least wait while there is a route to try
 
 
 class Search(Part):
@@ -25,7 +25,9 @@ class Search(Part):
     def ask(self, *, has_route: bool) -> None:
         if not has_route and self._began is None:
             self._began, self._requests = self.now(), 0
-        if has_route and self.now() < self._asked + _WITH_ROUTE:
+        if has_route and self.now() < self._asked + min(
+            _WITH_ROUTE * self._fruitless, _LONGEST_WAIT
+        ):
             return
         if self.now() < self._not_before or not self.node.neighbours.listed():
             return

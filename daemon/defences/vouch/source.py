@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
+from statistics import median_low
 from typing import TYPE_CHECKING
 
 from emu.plugins import Address, Recent, endpoints
 from emu_daemon.defences.vouch import wire
-from emu_daemon.defences.vouch.batch import Batch, Fault, Parcel
+from emu_daemon.defences.vouch.batch import Batch, Crossing, Parcel
 from emu_daemon.defences.vouch.chart import Route
 from emu_daemon.defences.vouch.flow import Flow
 from emu_daemon.defences.vouch.parts import Part
-from emu_daemon.defences.vouch.suspicion import Loss
 from emu_daemon.defences.vouch.wire import Label, Testimony
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _LATEST_RECEIPT = 5.0
 _EXCUSED = 0.15  # of the blame. Without any, an attacker would always have an excuse
 _BUSY_QUEUE = 3
+_SLOW, _AS_BAD_AS_A_LOSS = 0.12, 0.5  # seconds on one link
 _INEXCUSABLE = 1.5  # seconds too late; a receipt before that takes back some of the blame
 
 
@@ -28,6 +29,7 @@ class Source(Part):
         super().__init__(node)
         self.flows: dict[Address, Flow] = {}  # to members alone
         self._batches: Recent[Batch] = Recent(node.clock, _LATEST_RECEIPT + self.options.batch_time)
+        self._excuses: Recent[int] = Recent(node.clock, 20.0)  # since a node last carried a batch
         self._last_number = 0
         self._last_batch = node.random.getrandbits(16)
 
@@ -106,18 +108,30 @@ class Source(Part):
             self.flows[batch.route[-1]].settle(batch, heard)
 
     def _learn(self, batch: Batch, heard: Sequence[Testimony]) -> None:
-        links, evidence = list(batch.links(heard)), self.node.evidence
-        for link in links:
-            if not link.excused and (link.far != batch.route[-1] or link.near != self.address):
-                evidence.note((link.near, link.far), link.lost)
-            if link.lost:
-                batch.loss, batch.lossy_link = self._blame(link), (link.near, link.far)
-        for before, after in pairwise(links):
-            if not before.lost and not after.lost:
-                self.node.suspicion.forgive(after.near)
+        links, destination = list(batch.links(heard, self.now())), batch.route[-1]
+        usual = median_low(link.delay for link in links)
+        weights = [self._weigh(link, usual, self.flows.get(destination)) for link in links]
+        for link, weight in zip(links, weights, strict=True):
+            if not link.excused and link.far != destination:
+                self.node.evidence.note((link.near, link.far), link.lost)
+            if link.broken:
+                self.node.chart.cut(link.near, link.far)
+            if weight:
+                loss = self.node.suspicion.blame({link.near, link.far} - {destination}, weight)
+                if link.lost:
+                    batch.loss, batch.lossy_link = loss, (link.near, link.far)
+        for link, (before, after) in zip(links, pairwise(weights), strict=False):
+            if not before and not after:
+                self.node.suspicion.forgive(link.far)
+                self._excuses.discard(link.far)
 
-    def _blame(self, link: Fault) -> Loss:
-        if link.broken:
-            self.node.chart.cut(link.near, link.far)
-        weight = link.lost * (_EXCUSED if link.excused else 1)
-        return self.node.suspicion.blame((link.near, link.far), weight)
+    def _weigh(self, link: Crossing, usual_delay: float, flow: Flow | None) -> float:
+        """From 0 to 1, for a loss or a delay. An excuse is worth less each time."""
+        delay = (link.delay - _SLOW - 3 * usual_delay) / _AS_BAD_AS_A_LOSS
+        lost = link.lost
+        if link.lost and link.excused:
+            times = self._excuses.put(link.near, (self._excuses.get(link.near) or 0) + 1)
+            is_calm = flow is not None and flow.pace.is_calm()
+            doubt = times + (is_calm and not link.broken)
+            lost *= min(1, _EXCUSED * (doubt**2 if is_calm else doubt))
+        return max(lost, min(1, delay))

@@ -59,7 +59,7 @@ class Suspicion(Part):
         return {node: belief for node, belief in believed if belief > _SUSPECT}
 
     def blame(self, ends: Iterable[Address], weight: float) -> Loss:
-        members = (end for end in ends if end != self.address and end in self.keys.public)
+        members = (end for end in sorted(ends) if end != self.address and end in self.keys.public)
         loss = Loss(dict.fromkeys(members, 1.0), weight, self.now())
         if self.options.blame:
             self._losses.append(loss)

@@ -11,14 +11,14 @@ HELLO, GREETING, RECEIPT = 120, 121, 122  # message kinds
 QUESTION, PROOF, TESTIMONY, SIGNATURE = 40, 41, 42, 43  # extensions
 
 TAG_SIZE, SEAL_SIZE, NAME_SIZE, PROOF_SIZE, SIGNATURE_SIZE = 4, 8, 8, 16, 64
-MOST_HOPS, BATCH_SIZE, MOST_SUSPECTS = 48, 16, 16
-MOST_NEARBY = 5  # of a route's nodes, around one. A route that winds more is meant to fill the air
+MOST_HOPS, BATCH_SIZE, MOST_SUSPECTS, HELLO_NEIGHBOURS = 48, 16, 16, 8
+MOST_NEARBY = 4  # of a route's nodes, around one. A route that winds more is meant to fill the air
 CLOCK_SKEW = 2.0  # between two clocks that are each good to a second
-PATIENCE_UNIT = 0.001
+PATIENCE_UNIT, WAIT_UNIT = 0.001, 0.01
 
 _LABEL = struct.Struct("!6sHBB")
 _QUESTION = struct.Struct(f"!I{PROOF_SIZE}s?")
-_TESTIMONY = struct.Struct("!HBH")
+_TESTIMONY = struct.Struct("!HBHB")
 _LINK = struct.Struct("!HB")
 _CLOSES, _SURVEY, _INDEX = 0x80, 0x40, 0x0F
 _BUSY, _BROKEN, _COMPLETE = 0x80, 0x40, 0x20
@@ -49,6 +49,20 @@ def stamp(now: float) -> int:
 def is_fresh(stamped: int, now: float, age: float) -> bool:
     seconds = ((stamp(now) - stamped + 2**31) % 2**32 - 2**31) / 1000
     return -CLOCK_SKEW <= seconds <= age + CLOCK_SKEW
+
+
+class Hello(NamedTuple):
+    stamp: int
+    neighbours: tuple[Address, ...]
+
+    def pack(self) -> bytes:
+        return self.stamp.to_bytes(4) + short(*self.neighbours)
+
+    @classmethod
+    def parse(cls, data: bytes) -> "Hello":
+        if not 4 <= len(data) <= 4 + 2 * HELLO_NEIGHBOURS:
+            raise MalformedError("no hello")
+        return cls(int.from_bytes(data[:4]), _nodes(data[4:]))
 
 
 class Label(NamedTuple):
@@ -132,21 +146,22 @@ class Testimony(NamedTuple):
     broken: bool = False  # its link to the next hop
     links: tuple[tuple[Address, int], ...] = ()  # neighbours, with qualities up to 255
     complete: bool = False  # it has no others
+    waited: int = 0  # from passing on the batch's last packet until this
 
     def pack(self) -> bytes:
         flags = _BUSY * self.busy | _BROKEN * self.broken | _COMPLETE * self.complete
         links = b"".join(_LINK.pack(node & 0xFFFF, quality) for node, quality in self.links)
-        return _TESTIMONY.pack(self.node & 0xFFFF, flags, self.passed) + links
+        return _TESTIMONY.pack(self.node & 0xFFFF, flags, self.passed, self.waited) + links
 
     @classmethod
     def parse(cls, layer: bytes) -> "Testimony":
         links = layer[_TESTIMONY.size : -TAG_SIZE]
         if len(layer) < _TESTIMONY.size + TAG_SIZE or len(links) % _LINK.size:
             raise MalformedError("no testimony")
-        node, flags, passed = _TESTIMONY.unpack_from(layer)
+        node, flags, passed, waited = _TESTIMONY.unpack_from(layer)
         listed = tuple((NETWORK + other, quality) for other, quality in _LINK.iter_unpack(links))
         busy, broken, complete = (flags & flag > 0 for flag in (_BUSY, _BROKEN, _COMPLETE))
-        return cls(NETWORK + node, passed, busy, broken, listed[:_MOST_LINKS], complete)
+        return cls(NETWORK + node, passed, busy, broken, listed[:_MOST_LINKS], complete, waited)
 
     def layer(self, key: bytes, about: bytes, inner: Sequence[bytes]) -> bytes:
         """Its tag covers the layers before it, so nobody can change one without being located."""
