@@ -26,7 +26,7 @@ from emu_daemon.wire.addresses import BROADCAST, NETWORK, Address, dotted, packe
 from emu_daemon.wire.codec import MalformedError, decode, encode
 from emu_daemon.wire.ethernet import LARGEST_CONTROL as LARGEST_MESSAGE
 from emu_daemon.wire.extensions import extension, with_extension
-from emu_daemon.wire.ipv4 import endpoints, fingerprint, ttl_of
+from emu_daemon.wire.ipv4 import endpoints, fingerprint, ttl_of, udp_packet
 from emu_daemon.wire.messages import Custom, Extension, Message, Rerr, Rrep, Rreq, Unreachable
 
 __all__ = [
@@ -35,5 +35,6 @@ __all__ = [
     "Message", "Named", "NodeAddress", "Overheard", "Path", "PerSecond", "Period", "Quantity",
     "Recent", "RecentSet", "Rerr", "Rrep", "Rreq", "Seconds", "SequenceNumber", "Share", "Tables",
     "Unreachable", "Verdict", "advanced", "decode", "difference", "dotted", "encode", "endpoints",
-    "extension", "fingerprint", "newest", "packed", "ttl_of", "with_extension",
+    "extension", "fingerprint", "newest", "packed", "ttl_of",
+    "udp_packet", "with_extension",
 ]  # fmt: skip

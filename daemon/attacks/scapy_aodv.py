@@ -18,7 +18,7 @@ from scapy.fields import (
     PacketListField,
     StrLenField,
 )
-from scapy.layers.inet import IP, UDP  # noqa: F401 (for attacks that craft data)
+from scapy.layers.inet import UDP
 from scapy.packet import Packet, bind_bottom_up, bind_layers
 
 from emu_daemon.defences import catalogue  # noqa: F401 (it declares their messages)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from emu.plugins import Address, Choice, Extension, PerSecond, Rreq, dotted
+from emu.plugins import Address, Choice, Extension, PerSecond, Rreq, udp_packet
 from emu_daemon.attacks.against_vouch.insider import Insider
 from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.batch import Parcel
@@ -59,7 +59,7 @@ class Exhaustion(Insider[ExhaustionOptions]):
         )
 
     def _walk(self, vouch: Vouch) -> Route:
-        """At random, but within what relays accept, with a margin for links that it does not know."""
+        """At random, but within what relays accept, less a margin for unknown links."""
         route: Route = (self.address,)
         around = {self.address: {node for node, _ in vouch.chart.steps(self.address)}}
         while len(route) < wire.MOST_HOPS:
@@ -76,10 +76,7 @@ class Exhaustion(Insider[ExhaustionOptions]):
         return route
 
     def _send_along(self, route: Route, vouch: Vouch) -> None:
-        size, scapy, now = _PAYLOAD * (self.options.by == "detours"), self.scapy, self.clock.now()
-        header = scapy.IP(src=dotted(self.address), dst=dotted(route[-1]))
-        packet = bytes(header / scapy.UDP(dport=_DISCARD_PORT) / bytes(size))
-        batch = vouch.source.open_batch(route, is_audit=True)
-        vouch.source.transmit(
-            Parcel(packet, int(1e6 * now), now), batch, 255, closes=True, survey=True
-        )
+        payload, now = bytes(_PAYLOAD * (self.options.by == "detours")), self.clock.now()
+        packet = udp_packet(self.address, route[-1], _DISCARD_PORT, payload, 64)
+        batch = vouch.source.open_batch(route, is_aside=True)
+        vouch.source.transmit(Parcel(packet, int(1e6 * now), now), batch, closes=True, survey=True)

@@ -25,7 +25,7 @@ class Auditor(Part):
         self._destination = destination
         self._not_before = -math.inf
 
-    def consider(self, parcel: Parcel, patience: int) -> None:
+    def consider(self, parcel: Parcel) -> None:
         if not self.options.audits or self.now() < self._not_before:
             return
         self._not_before = self.now() + _INTERVAL
@@ -34,8 +34,8 @@ class Auditor(Part):
             if route and len(route) <= min(ttl_of(parcel.packet), wire.MOST_HOPS):
                 case.audits += 1
                 self.node.count("vouch_audits")
-                batch = self.node.source.open_batch(route, is_audit=True)
-                self.node.source.transmit(parcel, batch, patience, closes=True, survey=True)
+                batch = self.node.source.open_batch(route, is_aside=True)
+                self.node.source.transmit(parcel, batch, closes=True, survey=True)
                 return
             self.node.evidence.dismiss(link)
 

@@ -36,7 +36,7 @@ class Batch:
     name: bytes
     route: Route
     opened: float
-    is_audit: bool = False
+    is_aside: bool = False  # an audit or a scout, for which no flow waits
     parcels: list[Parcel] = field(default_factory=list)
     digests: dict[int, bytes] = field(default_factory=dict)
     busy: bool = False  # the source's own queue

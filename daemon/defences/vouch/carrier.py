@@ -5,10 +5,10 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from emu.plugins import Address, Custom, Drop, Recent, endpoints, fingerprint, ttl_of
+from emu.plugins import Address, Custom, Drop, Recent, endpoints, fingerprint, ttl_of, udp_packet
 from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.chart import Route
-from emu_daemon.defences.vouch.parts import Bucket, Part
+from emu_daemon.defences.vouch.parts import SILENTLY, Bucket, Part
 from emu_daemon.defences.vouch.wire import Label, Testimony
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ class Carrier(Part):
         name = wire.batch_name(route, label.batch)
         passage = self._passages.get(name) or self._passages.put(name, Passage(name, route, at))
         if label.place in passage.digests:
-            return "replayed"
+            return SILENTLY
         self.node.neighbours.heard(sender)
         passage.digests[label.place] = digest
         passage.survey |= label.survey
@@ -191,6 +191,8 @@ class Carrier(Part):
         else:
             self._judge_next_hop(passage, Testimony.parse(layers[-1]))
         passage.busy |= not passage.owed  # the rest of the batch may be on its way here
+        if passage.owed and len(layers) == hops - passage.position:
+            self.node.patience.measure(self.now() - passage.closed, len(layers))
         passage.relayed, passage.broken = True, False
         self.report(passage, layers)
         return None
@@ -227,9 +229,11 @@ class Carrier(Part):
             self.report(passage, [])
         if label != label.sealed(self.key(source), packet):
             return "bad_seal"
+        if packet == udp_packet(source, self.address, wire.SCOUT_PORT, b"", ttl_of(packet)):
+            return SILENTLY
         if source not in self._delivered:
             self._delivered[source] = _Delivered(self._floor)
-        return None if self._delivered[source].add(label.number) else "duplicate"
+        return None if self._delivered[source].add(label.number) else SILENTLY
 
     def _on_silence(self, passage: Passage) -> None:
         if not passage.reported:

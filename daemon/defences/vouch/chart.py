@@ -19,6 +19,7 @@ Route: TypeAlias = tuple[Address, ...]  # with both ends
 _LIFETIME = 15.0
 _AGEING = 0.12  # hops that a link costs more with each second since it was last known to work
 _DENIAL = 3.0  # seconds for which one end's silence outweighs the other's claim
+_SURVEYED = 4.0  # seconds in which a node's list is not worth asking for again
 _UNRATED = 0.9
 _WEAKNESS = 0.5
 
@@ -33,6 +34,7 @@ class Chart(Part):
         super().__init__(node)
         self._edges: dict[Address, dict[Address, _Edge]] = {}  # of members alone
         self._lists: dict[Address, tuple[float, frozenset[Address]]] = {}  # the complete ones
+        self._surveyed: dict[Address, float] = {}
 
     def read(
         self, layers: Sequence[bytes], path: Sequence[Address], about: Callable[[int], bytes]
@@ -55,21 +57,36 @@ class Chart(Part):
         return sum(steps) + sum(self.node.suspicion.costs().get(relay, 0) for relay in route[1:-1])
 
     def best(self, start: Address, end: Address, without: Collection[Address] = ()) -> Route | None:
-        """Dijkstra's, so no node comes twice."""
-        frontier: list[tuple[float, Route]] = [(0.0, (start,))]
+        return next(
+            (route for route in self._routes(start, without, end) if route[-1] == end), None
+        )
+
+    def knows(self, node: Address) -> bool:
+        return any(True for _ in self.steps(node))
+
+    def frontier(self) -> list[Route]:
+        """To the nodes whose neighbours are unknown, past no suspect. The longest first."""
+        routes = self._routes(self.address, self.node.suspicion.suspects(), None)
+        fresh = self.now() - _SURVEYED
+        unknown = [route for route in routes if self._surveyed.get(route[-1], -math.inf) < fresh]
+        return sorted(unknown[1:], key=len, reverse=True)
+
+    def _routes(
+        self, start: Address, without: Collection[Address], end: Address | None
+    ) -> Iterator[Route]:
+        """The cheapest to each node, by Dijkstra's method, so no node comes twice in one."""
+        waiting: list[tuple[float, Route]] = [(0.0, (start,))]
         done, suspicion = set(without) - {start}, self.node.suspicion.costs()
-        while frontier:
-            cost, route = heapq.heappop(frontier)
-            if (last := route[-1]) == end:
-                return route
-            if last in done or len(route) > wire.MOST_HOPS:
+        while waiting:
+            cost, route = heapq.heappop(waiting)
+            if route[-1] in done or len(route) > wire.MOST_HOPS:
                 continue
-            done.add(last)
-            for far, step in self.steps(last):
+            yield route
+            done.add(route[-1])
+            for far, step in self.steps(route[-1]):
                 if far not in done:
                     doubt = 0.0 if far == end else suspicion.get(far, 0.0)
-                    heapq.heappush(frontier, (cost + step + doubt, (*route, far)))
-        return None
+                    heapq.heappush(waiting, (cost + step + doubt, (*route, far)))
 
     def steps(self, near: Address) -> Iterator[tuple[Address, float]]:
         if near == self.address:
@@ -99,6 +116,8 @@ class Chart(Part):
 
     def _note(self, testimony: Testimony) -> None:
         near, now, links = testimony.node, self.now(), dict(testimony.links)
+        if links:
+            self._surveyed[near] = now
         if testimony.complete:
             self._lists[near] = now, frozenset(links)
             for far in [far for far in self._edges.get(near, ()) if far not in links]:

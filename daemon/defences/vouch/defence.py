@@ -23,10 +23,12 @@ from emu.plugins import (
 from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.carrier import Carrier
 from emu_daemon.defences.vouch.chart import Chart
-from emu_daemon.defences.vouch.discovery import COPY, Discovery
+from emu_daemon.defences.vouch.discovery import Discovery
 from emu_daemon.defences.vouch.evidence import Evidence
 from emu_daemon.defences.vouch.neighbours import Neighbours
 from emu_daemon.defences.vouch.options import VouchOptions
+from emu_daemon.defences.vouch.pace import Patience
+from emu_daemon.defences.vouch.parts import SILENTLY
 from emu_daemon.defences.vouch.source import Source
 from emu_daemon.defences.vouch.suspicion import Suspicion
 from emu_daemon.defences.vouch.wire import Testimony
@@ -40,6 +42,7 @@ class Vouch(Defence[VouchOptions]):
     Options = VouchOptions
     needs_keys = True
     stands_alone = True
+    acts_on_copies = True
     layer = 1
 
     @classmethod
@@ -54,6 +57,7 @@ class Vouch(Defence[VouchOptions]):
         self.chart = Chart(self)
         self.suspicion = Suspicion(self)
         self.evidence = Evidence(self)
+        self.patience = Patience(self)
         self.carrier = Carrier(self)
         self.source = Source(self)
 
@@ -85,7 +89,7 @@ class Vouch(Defence[VouchOptions]):
         if objection is None and isinstance(message, Rreq):
             incoming.message = _as_signed(message)
         if objection is not None:
-            return Verdict.HANDLED if objection == COPY else self.reject(objection)
+            return Verdict.HANDLED if objection == SILENTLY else self.reject(objection)
         return None
 
     def _objection_to(self, message: Message, sender: Address) -> str | None:
@@ -134,8 +138,7 @@ class Vouch(Defence[VouchOptions]):
             objection = self.carrier.admit(packet, previous_hop, trailer)
         except MalformedError:
             objection = "unlabelled"
-        if objection in ("duplicate", "replayed"):
-            self.count("vouch_duplicates")
+        if objection == SILENTLY:
             return Verdict.HANDLED
         if objection:
             self.count(f"vouch_{objection}")

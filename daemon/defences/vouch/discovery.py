@@ -16,13 +16,11 @@ from emu.plugins import (
     packed,
 )
 from emu_daemon.defences.vouch import wire
-from emu_daemon.defences.vouch.parts import Bucket, Part
+from emu_daemon.defences.vouch.parts import SILENTLY, Bucket, Part
 from emu_daemon.defences.vouch.wire import Question, Testimony
 
 if TYPE_CHECKING:
     from emu_daemon.defences.vouch.defence import Vouch
-
-COPY = "copy"  # no reason to reject it, and none to read it
 
 _FLIGHT = 1.5  # seconds for which a request is good
 _JITTER = 0.015
@@ -31,6 +29,8 @@ _LONG = wire.MOST_HOPS * 2 // 3  # a copy with more hops may have been padded to
 _LISTS_UP_TO = 500  # bytes of a reply
 _OWN_FLOODS, _OWN_FLOODS_PER_SECOND = 6, 0.12  # for each member
 _SPARE_FLOODS, _SPARE_FLOODS_PER_SECOND = 12, 0.6  # for all together
+_LISTENING, _ENOUGH_COPIES = 0.04, 3
+_MANY_FLOODS = 4
 _TTL = 255
 
 
@@ -41,6 +41,7 @@ class _Asked:
     back: Address  # who brought the request
     due: float | None = None  # when the best reply so far is to be passed on
     answered: bool = False
+    copies: int = 1
 
 
 class Discovery(Part):
@@ -49,7 +50,12 @@ class Discovery(Part):
         self._asked: Recent[_Asked] = Recent(node.clock, _FLIGHT + 2 * wire.CLOCK_SKEW)
         self._budgets: dict[Address, Bucket] = {}  # of members alone
         self._spare = Bucket(node.clock, _SPARE_FLOODS, _SPARE_FLOODS_PER_SECOND)
+        self._floods: Recent[bool] = Recent(node.clock, 1.5)
         self._blamed: Recent[bool] = Recent(node.clock, _FLIGHT)
+
+    def crowding(self) -> float:
+        """From 0 to 1: how much of the last seconds the floods of others have taken."""
+        return min(1.0, max(0, len(self._floods.items()) - 1) / _MANY_FLOODS)
 
     # Requests
 
@@ -71,8 +77,9 @@ class Discovery(Part):
 
     def objection_to_request(self, request: Rreq, sender: Address) -> str | None:
         """The cheap checks come first."""
-        if (request.originator, request.rreq_id) in self._asked:
-            return COPY
+        if seen := self._asked.get((request.originator, request.rreq_id)):
+            seen.copies += 1
+            return SILENTLY
         if [kind for kind, _ in request.extensions] != [wire.QUESTION, wire.SIGNATURE]:
             return "unsigned_or_padded"
         question = Question.parse(request.extensions[0].data)
@@ -86,6 +93,7 @@ class Discovery(Part):
         if not self.keys.verify(request.originator, _covered(request, question), signature):
             return "bad_signature"
         self._payer(request.originator).add(-1)
+        self._floods.put((request.originator, request.rreq_id), True)
         asked = _Asked(question, request.destination, sender)
         self._asked.put((request.originator, request.rreq_id), asked)
         return None
@@ -100,8 +108,13 @@ class Discovery(Part):
             self._schedule(reply, asked, _JITTER * 2 * asked.question.wide)
         else:
             onward = request._replace(hop_count=min(request.hop_count + 1, wire.MOST_HOPS))
-            when = self.now() + self.node.random.uniform(0, _JITTER)
-            self.node.clock.call_at(when, self.node.router.outbox.send, onward, BROADCAST, _TTL)
+            wait = self.node.random.uniform(0, _JITTER if asked.question.wide else _LISTENING)
+            self.after(wait, self._repeat, onward, asked)
+
+    def _repeat(self, request: Rreq, asked: _Asked) -> None:
+        """Forged copies can silence a node, so only a first request is thinned out."""
+        if asked.question.wide or asked.copies < _ENOUGH_COPIES:
+            self.node.router.outbox.send(request, BROADCAST, _TTL)
 
     def _payer(self, member: Address) -> Bucket:
         if member not in self._budgets:
@@ -119,7 +132,7 @@ class Discovery(Part):
         if asked is None or asked.destination != reply.destination:
             return "unasked"
         if asked.answered:
-            return COPY
+            return SILENTLY
         if wire.riddle_of(extension(reply, wire.PROOF) or b"") != asked.question.riddle:
             return "bad_proof"
         path = [Testimony.parse(layer).node for layer in wire.layers_of(reply)]
@@ -134,7 +147,7 @@ class Discovery(Part):
         is_ours = reply.originator == self.address
         is_later = asked.due is not None and asked.due <= self.now() + self._delay(path, asked)
         if self.address in path or (is_later and not is_ours):
-            return COPY
+            return SILENTLY
         signed = encode(reply._replace(extensions=reply.extensions[:-1]))
         if not self.keys.verify(sender, b"hop" + signed, reply.extensions[-1].data):
             return "bad_hop_signature"

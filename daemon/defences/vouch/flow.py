@@ -22,7 +22,9 @@ _SURVEY_INTERVAL = 1.5
 _WORTH_SWITCHING = 0.7  # hops
 _TAIL = 0.15  # seconds beyond a batch's time, after which its last packet is repeated to close it
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 1.0  # before a route that failed is tried again
-_HOPELESS = 0.7
+_HOPELESS = 0.7  # the risk of a route, above which a failure starts a search
+_SLOWED = 0.05  # seconds between packets
+_LONGEST_BATCH = 2.0  # seconds, on a strained channel
 _TICK = 0.25
 
 
@@ -35,21 +37,26 @@ class Flow(Part):
         self.search = Search(node, destination)
         self._auditor = Auditor(node, destination)
         self._flying: list[Batch] = []
-        self.pace = Pace(self.now)
+        self._pace, self._patience = Pace(), node.patience
         self._failures = 0  # in a row
         self._paused_until = self._alarm = self._surveyed = self._offered = -math.inf
-        self._is_sparse = self._ticking = self._is_stale = False
+        self._interval = _LONGEST_BATCH  # between the last two packets
+        self._ticking = self._is_stale = False
+
+    @property
+    def _is_sparse(self) -> bool:
+        return self._interval > self.options.batch_time + _TAIL
 
     def offer(self, parcel: Parcel) -> None:
-        self._is_sparse = parcel.born - self._offered > self.options.batch_time + _TAIL
+        self._interval = min(parcel.born - self._offered, _LONGEST_BATCH)
         self._offered = parcel.born
         if len(self.waiting) >= self.node.router.parameters.buffer_size:
             self.node.drop(parcel.packet, Drop.BUFFER_FULL)
             return
         self.waiting.append(parcel)
         self.pump()
-        if self.route is not None and not self.waiting and self.pace.is_calm():
-            self._auditor.consider(parcel, self.pace.patience)
+        if self.route is not None and not self.waiting and not self._patience.strain():
+            self._auditor.consider(parcel)
         if not self._ticking:
             self._tick()
 
@@ -76,7 +83,7 @@ class Flow(Part):
     def settle(self, batch: Batch, heard: Sequence[Testimony]) -> None:
         """The source has learnt what it could from this receipt, or from the silence."""
         if batch.closed is not None and batch.is_answered_by(heard):
-            self.pace.measure(self.now() - batch.closed, len(heard), len(batch.parcels))
+            self._pace.measure(self.now() - batch.closed, len(heard), len(batch.parcels))
         self._is_stale |= any(testimony.links for testimony in heard)
         if batch not in self._flying:
             return
@@ -86,14 +93,19 @@ class Flow(Part):
             self.search.succeed()
             self._recall([batch])
         else:
-            self._fail(batch.route)
+            self._fail(batch.route, is_silence=not (heard and heard[-1].broken))
         self.pump()
 
-    def _fail(self, route: Route) -> None:
+    def _fail(self, route: Route, *, is_silence: bool) -> None:
         self._recall([batch for batch in self._flying if batch.route == route])
-        self.pace.start_over()
+        self._pace.start_over()
         self._surveyed = -math.inf
         self._failures += 1
+        if is_silence:  # the receipt may yet come
+            self._patience.back_off()
+            self._paused_until = self.now() + self._patience.strain() * (
+                0.5 + self.node.random.random()
+            )
         self._choose_route()
         if self.route == route:
             pause = min(_LONGEST_PAUSE, _FIRST_PAUSE * 1.5 ** min(self._failures, 20))
@@ -109,12 +121,11 @@ class Flow(Part):
             self.waiting = deque(sorted({*missing, *self.waiting}, key=lambda p: p.number))
 
     def _is_swamped(self) -> bool:
-        return (
-            self.pace.gap > 0.05 and len(self.waiting) > self.node.router.parameters.buffer_size / 2
-        )
+        room = self.node.router.parameters.buffer_size
+        return self._pace.gap > _SLOWED and len(self.waiting) > room / 2
 
     def _room(self) -> int:
-        return self.pace.window - sum(len(batch.parcels) for batch in self._flying)
+        return self._pace.window - sum(len(batch.parcels) for batch in self._flying)
 
     def _has_expired(self, parcel: Parcel) -> bool:
         """Whoever lost a packet that was sent has put that on record."""
@@ -135,10 +146,8 @@ class Flow(Part):
             or chart.cost(self.route) > chart.cost(best) + _WORTH_SWITCHING
         ):
             self.route = best
-        if self.route is None or (
-            self._failures > 1 and suspicion.risk(self.route[1:-1]) > _HOPELESS
-        ):
-            self.search.ask(has_route=self.route is not None)
+        if self.route is None or (self._failures and suspicion.risk(self.route[1:-1]) > _HOPELESS):
+            self.search.go_on(has_route=self.route is not None)
 
     def _open_batch(self) -> Batch | None:
         if self._flying and self._flying[-1].closed is None:
@@ -157,7 +166,7 @@ class Flow(Part):
         return batch
 
     def _is_survey_due(self) -> bool:
-        return self.now() - self._surveyed > _SURVEY_INTERVAL
+        return self.now() - self._surveyed > _SURVEY_INTERVAL * (3 if self._is_sparse else 1)
 
     def _send(self, parcel: Parcel, batch: Batch) -> None:
         if ttl_of(parcel.packet) < len(batch.route) - 1:  # it is meant to expire, as in traceroute
@@ -165,26 +174,27 @@ class Flow(Part):
             if not batch.parcels:
                 self._flying.remove(batch)
             return
-        is_urgent = (self._is_sparse or parcel.tries or self._failures) and not self.waiting
+        time = self.options.batch_time + 3 * self._pace.gap
+        if self._is_sparse:
+            time = max(time, _LONGEST_BATCH * self._patience.strain())
+        is_urgent = (
+            self._interval > time + _TAIL or parcel.tries or self._failures
+        ) and not self.waiting
         is_full = self._room() <= 1 or len(batch.parcels) + 1 == wire.BATCH_SIZE
-        closes = (
-            is_urgent
-            or is_full
-            or self.now() - batch.opened >= self.options.batch_time + 3 * self.pace.gap
-        )
+        closes = is_urgent or is_full or self.now() - batch.opened >= time
         if not batch.parcels and not closes:
-            deadline = self.now() + self.options.batch_time + 4 * self.pace.gap + _TAIL
-            self.node.clock.call_at(deadline, self._close, batch)
+            next_packet = max(self._pace.gap, self._interval * self._is_sparse)
+            self.after(time + next_packet + _TAIL, self._close, batch)
         if parcel.tries:
             self.node.count("vouch_resent")
         parcel.tries += 1
-        self._paused_until = self.now() + self.pace.gap * self.options.pacing
+        self._paused_until = self.now() + self._pace.gap * self.options.pacing
         self._transmit(parcel, batch, closes=bool(closes))
 
     def _transmit(self, parcel: Parcel, batch: Batch, *, closes: bool) -> None:
         if survey := closes and self._is_survey_due():
             self._surveyed = self.now()
-        self.node.source.transmit(parcel, batch, self.pace.patience, closes=closes, survey=survey)
+        self.node.source.transmit(parcel, batch, closes=closes, survey=survey)
 
     def _close(self, batch: Batch) -> None:
         if batch.closed is None and not batch.settled:

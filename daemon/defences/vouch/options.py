@@ -15,6 +15,7 @@ class VouchOptions:
     blame: bool = True  # steer around the ends of links that lose packets
     avoid: bool = True  # a repeated request names suspects, and is answered by a flood
     surveys: bool = True  # relays list their neighbours
+    scouts: bool = True  # ask for more of those lists before flooding
     greetings: bool = True  # a link counts only once a unicast frame has crossed it
     budget: bool = True
     pacing: bool = True  # slow down when round trips grow

@@ -9,6 +9,8 @@ from emu_daemon.defences.vouch import wire
 if TYPE_CHECKING:
     from emu_daemon.defences.vouch.defence import Vouch
 
+SILENTLY = "silently"  # an objection to a mere copy, which is not counted
+
 
 class Part:
     def __init__(self, node: "Vouch") -> None:

@@ -1,4 +1,4 @@
-"""When a source asks for routes to one destination, and how."""
+"""How a source looks for a better route to one destination: by scouts, and then by a flood."""
 
 import math
 from typing import TYPE_CHECKING
@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from emu_daemon.defences.vouch.defence import Vouch
 
 _FIRST_WAIT, _LONGEST_WAIT, _GROWTH = 0.35, 4.0, 1.6
-_WITH_ROUTE = 0.6  # the least wait while there is a route to try
+_SCOUTS, _SCOUTING_ROUNDS, _SCOUTING_TIME = 3, 3, 0.2
+_LONGEST_COURTESY = 5.0  # seconds for which a request gives way to other nodes' floods
 
 
 class Search(Part):
@@ -18,31 +19,54 @@ class Search(Part):
         super().__init__(node)
         self._destination = destination
         self._fruitless = 0  # requests since data last arrived
-        self._not_before = self._asked = -math.inf
+        self._rounds = 0  # of scouts since the last request
+        self._next_request = self._next_step = -math.inf
+        self._wanted: float | None = None  # since when a request has been giving way
         self._began: float | None = None  # being without a route
         self._requests = 0
+        self._courtesy = node.random.uniform(0, _LONGEST_COURTESY)
 
-    def ask(self, *, has_route: bool) -> None:
+    def go_on(self, *, has_route: bool) -> None:
         if not has_route and self._began is None:
             self._began, self._requests = self.now(), 0
-        if has_route and self.now() < self._asked + min(
-            _WITH_ROUTE * self._fruitless, _LONGEST_WAIT
-        ):
+        if self.now() < self._next_step or not self.node.neighbours.listed() or self._scout():
             return
-        if self.now() < self._not_before or not self.node.neighbours.listed():
-            return
-        suspects = tuple(self.node.suspicion.suspects())
-        is_wide = self.options.avoid and bool(self._fruitless or suspects)
-        self.node.discovery.ask(self._destination, suspects if is_wide else None)
-        wait = min(_LONGEST_WAIT, _FIRST_WAIT * _GROWTH ** min(self._fruitless, 20))
-        self._not_before = self.now() + wait * self.node.random.uniform(1, 1.2)
-        self._fruitless, self._asked = self._fruitless + 1, self.now()
-        self._requests += 1
+        if self.now() >= self._next_request and not self._gives_way():
+            self._request()
 
     def succeed(self) -> None:
-        self._fruitless = 0
+        self._fruitless = self._rounds = 0
+        self._wanted = None
 
     def finish(self, *, found: bool) -> None:
         if self._began is not None:
             self.node.searched(self._destination, self._began, self._requests, found=found)
             self._began = None
+
+    def _scout(self) -> bool:
+        """Ask nodes at the edge of the chart for their neighbours. No tunnel can outrun that."""
+        chart = self.node.chart
+        if not self.options.scouts or self._rounds >= _SCOUTING_ROUNDS:
+            return False
+        routes = chart.frontier()[: 3 * _SCOUTS] if chart.knows(self._destination) else []
+        for route in self.node.random.sample(routes, min(_SCOUTS, len(routes))):
+            self.node.source.scout(route)
+        self._rounds += 1
+        self._next_step = self.now() + _SCOUTING_TIME * bool(routes)
+        return bool(routes)
+
+    def _gives_way(self) -> bool:
+        self._wanted = self.now() if self._wanted is None else self._wanted
+        waited = self.now() - self._wanted
+        return waited < self._courtesy * self.node.discovery.crowding()
+
+    def _request(self) -> None:
+        suspects = tuple(self.node.suspicion.suspects())
+        is_wide = self.options.avoid and self._fruitless > 2 * self.node.discovery.crowding()
+        self.node.discovery.ask(self._destination, suspects if is_wide else None)
+        wait = _FIRST_WAIT * _GROWTH ** min(self._fruitless, 20)
+        wait = min(_LONGEST_WAIT, wait * (1 + 4 * self.node.discovery.crowding()))
+        self._next_request = self.now() + wait * self.node.random.uniform(1, 1.2)
+        self._next_step = self.now() + _FIRST_WAIT
+        self._fruitless, self._requests = self._fruitless + 1, self._requests + 1
+        self._rounds, self._wanted = 0, None

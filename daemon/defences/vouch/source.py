@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import median_low
 from typing import TYPE_CHECKING
 
-from emu.plugins import Address, Recent, endpoints
+from emu.plugins import Address, Recent, endpoints, udp_packet
 from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.batch import Batch, Crossing, Parcel
 from emu_daemon.defences.vouch.chart import Route
@@ -17,9 +17,10 @@ from emu_daemon.defences.vouch.wire import Label, Testimony
 if TYPE_CHECKING:
     from emu_daemon.defences.vouch.defence import Vouch
 
-_LATEST_RECEIPT = 5.0
+_LATEST_RECEIPT = 8.0
 _EXCUSED = 0.15  # of the blame. Without any, an attacker would always have an excuse
 _BUSY_QUEUE = 3
+_CONGESTION = 0.7  # of the blame that a strained channel takes
 _SLOW, _AS_BAD_AS_A_LOSS = 0.12, 0.5  # seconds on one link
 _INEXCUSABLE = 1.5  # seconds too late; a receipt before that takes back some of the blame
 
@@ -39,8 +40,7 @@ class Source(Part):
             return
         if destination not in self.flows:
             self.flows[destination] = Flow(self.node, destination)
-        self._last_number = max(self._last_number + 1, int(1e6 * self.now()))
-        self.flows[destination].offer(Parcel(packet, self._last_number, self.now()))
+        self.flows[destination].offer(self._parcel(packet))
 
     def waiting(self) -> Iterator[bytes]:
         parcels = (parcel for flow in self.flows.values() for parcel in flow.waiting)
@@ -50,15 +50,13 @@ class Source(Part):
         if flow := self.flows.get(destination):
             flow.reconsider()
 
-    def open_batch(self, route: Route, *, is_audit: bool = False) -> Batch:
+    def open_batch(self, route: Route, *, is_aside: bool = False) -> Batch:
         self._last_batch = number = (self._last_batch + 1) % 2**16
         name = wire.batch_name(route, number)
-        return self._batches.put(name, Batch(number, name, route, self.now(), is_audit))
+        return self._batches.put(name, Batch(number, name, route, self.now(), is_aside))
 
-    def transmit(
-        self, parcel: Parcel, batch: Batch, patience: int, *, closes: bool, survey: bool
-    ) -> None:
-        place, route = len(batch.parcels), batch.route
+    def transmit(self, parcel: Parcel, batch: Batch, *, closes: bool, survey: bool) -> None:
+        place, route, patience = len(batch.parcels), batch.route, self.node.patience.for_label()
         label = Label(parcel.number, batch.number, place, closes, survey, patience, route[1:-1])
         label = label.sealed(self.key(route[-1]), parcel.packet)
         batch.parcels.append(parcel)
@@ -70,8 +68,19 @@ class Source(Part):
             self.node.clock.call_at(deadline, self._on_silence, batch)
         self.node.carrier.send(parcel.packet, label, digest, route[1])
 
+    def scout(self, route: Route) -> None:
+        """A packet that nobody gets, for the sake of its receipt."""
+        packet = udp_packet(self.address, route[-1], wire.SCOUT_PORT, b"", 64)
+        self.node.count("vouch_scouts")
+        batch = self.open_batch(route, is_aside=True)
+        self.transmit(self._parcel(packet), batch, closes=True, survey=True)
+
+    def _parcel(self, packet: bytes) -> Parcel:
+        self._last_number = max(self._last_number + 1, int(1e6 * self.now()))
+        return Parcel(packet, self._last_number, self.now())
+
     def send_once(self, parcel: Parcel, route: Route) -> None:
-        self.transmit(parcel, self.open_batch(route, is_audit=True), 0, closes=False, survey=False)
+        self.transmit(parcel, self.open_batch(route, is_aside=True), closes=False, survey=False)
 
     def link_failed(self, neighbour: Address) -> None:
         for _, batch in self._batches.items():
@@ -86,6 +95,7 @@ class Source(Part):
         heard = self.node.chart.read(layers, batch.route[1:], about)
         if batch.is_answered_by(heard):
             self._batches.discard(name)
+            self.node.patience.measure(self.now() - (batch.closed or self.now()), len(heard))
             for place, parcel in enumerate(batch.parcels):
                 parcel.vouched |= heard[-1].passed >> place & 1 == 1
         if not batch.settled:
@@ -104,13 +114,17 @@ class Source(Part):
 
     def _settle(self, batch: Batch, heard: Sequence[Testimony]) -> None:
         batch.settled = True
-        if not batch.is_audit:
+        if not batch.is_aside:
             self.flows[batch.route[-1]].settle(batch, heard)
+            return
+        for flow in self.flows.values():
+            flow.reconsider()
 
     def _learn(self, batch: Batch, heard: Sequence[Testimony]) -> None:
         links, destination = list(batch.links(heard, self.now())), batch.route[-1]
+        strain = self.node.patience.strain()
         usual = median_low(link.delay for link in links)
-        weights = [self._weigh(link, usual, self.flows.get(destination)) for link in links]
+        weights = [self._weigh(link, usual, strain) for link in links]
         for link, weight in zip(links, weights, strict=True):
             if not link.excused and link.far != destination:
                 self.node.evidence.note((link.near, link.far), link.lost)
@@ -125,13 +139,13 @@ class Source(Part):
                 self.node.suspicion.forgive(link.far)
                 self._excuses.discard(link.far)
 
-    def _weigh(self, link: Crossing, usual_delay: float, flow: Flow | None) -> float:
+    def _weigh(self, link: Crossing, usual_delay: float, strain: float) -> float:
         """From 0 to 1, for a loss or a delay. An excuse is worth less each time."""
         delay = (link.delay - _SLOW - 3 * usual_delay) / _AS_BAD_AS_A_LOSS
         lost = link.lost
         if link.lost and link.excused:
             times = self._excuses.put(link.near, (self._excuses.get(link.near) or 0) + 1)
-            is_calm = flow is not None and flow.pace.is_calm()
+            is_calm = not strain
             doubt = times + (is_calm and not link.broken)
             lost *= min(1, _EXCUSED * (doubt**2 if is_calm else doubt))
-        return max(lost, min(1, delay))
+        return max(lost, min(1, delay)) * (1 - _CONGESTION * strain)

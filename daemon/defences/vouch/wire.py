@@ -14,6 +14,7 @@ TAG_SIZE, SEAL_SIZE, NAME_SIZE, PROOF_SIZE, SIGNATURE_SIZE = 4, 8, 8, 16, 64
 MOST_HOPS, BATCH_SIZE, MOST_SUSPECTS, HELLO_NEIGHBOURS = 48, 16, 16, 8
 MOST_NEARBY = 4  # of a route's nodes, around one. A route that winds more is meant to fill the air
 CLOCK_SKEW = 2.0  # between two clocks that are each good to a second
+SCOUT_PORT = 0  # which no program can have
 PATIENCE_UNIT, WAIT_UNIT = 0.001, 0.01
 
 _LABEL = struct.Struct("!6sHBB")
