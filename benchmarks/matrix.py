@@ -24,7 +24,9 @@ ROUTINGS: dict[str, dict[str, Any]] = {
     "eaodv": {"defences": ["eaodv"]},
     "craomdv": {"protocol": "aomdv", "defences": ["craomdv"]},
     "brrp": {"protocol": "aomdv", "defences": ["brrp"]},
+    "vouch": {"defences": ["vouch"]},
 }
+_GENERAL = [name for name, kind in ATTACKS.items() if kind.aimed_at is None]
 _PICTURES = {
     "delivery": ("relative_pdr", "kept", "Delivery that each attack leaves at its worst (%)"),
     "accused": ("detection.false_positives", "wrongly_accused", "Honest nodes accused"),
@@ -33,7 +35,7 @@ _PICTURES = {
 
 def _rows_of(verdict: dict[str, Any]) -> dict[str, dict[str, Any]]:
     rows = {row["attack"]: row for row in verdict["attacks"]}
-    return {NO_ATTACK: verdict["unattacked"]} | {attack: rows[attack] for attack in ATTACKS}
+    return {NO_ATTACK: verdict["unattacked"]} | {attack: rows[attack] for attack in _GENERAL}
 
 
 def _publish(folder: Path) -> None:
@@ -53,7 +55,7 @@ def _publish(folder: Path) -> None:
         (folder / f"matrix-{stem}.png").write_bytes(picture)
     calm = ["No attack", *(f"{100 * rows[NO_ATTACK]['pdr']:.1f}" for rows in found.values())]
     cells = (
-        [f"`{attack}`", *(_cell(rows[attack]) for rows in found.values())] for attack in ATTACKS
+        [f"`{attack}`", *(_cell(rows[attack]) for rows in found.values())] for attack in _GENERAL
     )
     print_table(["", *found], [calm, *cells])
 

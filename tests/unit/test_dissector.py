@@ -25,7 +25,7 @@ KINDS = {
     "32": "alarm",
     "33": "route_switch",
     "34": "rep_ack",
-    "127": "custom",
+    **dict.fromkeys(("120", "121", "122", "127"), "custom"),
 }
 # A display filter, a field, and every value that the field takes in the defence's example.
 SIGNS = {
@@ -39,6 +39,14 @@ SIGNS = {
     "watchdog": [
         ("emu.type == 127", "emu.data", {"0a4d00010a4d0003"}),
         ("emu.avoided", "emu.avoided", {"10.77.0.3"}),
+    ],
+    "vouch": [
+        ("emu.type == 120 and ip.src == 10.77.0.1", "emu.neighbour", {"", "10.77.0.2"}),
+        ("emu.type == 121 and emu.hop_tag", "emu.answer", {"0", "1"}),
+        ("emu.type == 122 and ip.dst == 10.77.0.1", "emu.witness", {"10.77.0.2"}),
+        ("emu.riddle and emu.signature", "aodv.orig_ip", {"10.77.0.1"}),
+        ("emu.proof and emu.passed == 0", "aodv.dest_ip", {"10.77.0.4"}),
+        ("emu_flow and eth.dst == 02:00:0a:4d:00:04", "emu_label.relay", {"10.77.0.6"}),
     ],
     "rad": [("aodv.type == 1 and aodv.rreq_id > 20", "aodv.orig_ip", {"10.77.0.13"})],
     "rate-filter": [("aodv.type == 1 and aodv.rreq_id > 20", "aodv.orig_ip", {"10.77.0.13"})],

@@ -56,6 +56,12 @@ class Chart(Part):
         steps = (dict(self.steps(near)).get(far, math.inf) for near, far in pairwise(route))
         return sum(steps) + sum(self.node.suspicion.costs().get(relay, 0) for relay in route[1:-1])
 
+    def delivery(self, route: Route) -> float:
+        """The share of broadcasts that would get along it."""
+        edges = (self._edges.get(near, {}).get(far) for near, far in pairwise(route[1:]))
+        first = self.node.neighbours.quality(route[1])
+        return first * math.prod(edge.quality for edge in edges if edge)
+
     def best(self, start: Address, end: Address, without: Collection[Address] = ()) -> Route | None:
         return next(
             (route for route in self._routes(start, without, end) if route[-1] == end), None

@@ -48,8 +48,9 @@ class Vouch(Defence[VouchOptions]):
     @classmethod
     def requirements(cls, options: VouchOptions) -> Mapping[str, object]:
         own = {"hellos": False, "neighbour_routes": False, "local_repair": False}
-        # A reboot leaves no route stale, so there is nothing to wait for.
-        return own | {"link_feedback": True, "control_feedback": False, "delete_period": 0.001}
+        # The router's own routes are not used: they end at once, and a reboot need not wait.
+        unused = {"net_traversal_time": 0.001, "delete_period": 0.001, "path_discovery_time": 5.6}
+        return {**own, **unused, "link_feedback": True, "control_feedback": False}
 
     def start(self) -> None:
         self.neighbours = Neighbours(self)

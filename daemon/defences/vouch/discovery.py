@@ -31,6 +31,7 @@ _OWN_FLOODS, _OWN_FLOODS_PER_SECOND = 6, 0.12  # for each member
 _SPARE_FLOODS, _SPARE_FLOODS_PER_SECOND = 12, 0.6  # for all together
 _LISTENING, _ENOUGH_COPIES = 0.04, 3
 _MANY_FLOODS = 4
+_FEW_LINKS, _POOR = 3, 0.9
 _TTL = 255
 
 
@@ -62,7 +63,7 @@ class Discovery(Part):
     def ask(self, destination: Address, suspects: tuple[Address, ...] | None) -> None:
         """With suspects, even none, the answer is a flood."""
         request = Rreq(0, self.node.random.getrandbits(32), destination, 0, self.address, 0)
-        self.node.router.outbox.send(self.signed(request, suspects), BROADCAST, _TTL)
+        self._send(self.signed(request, suspects), BROADCAST)
 
     def signed(self, request: Rreq, suspects: tuple[Address, ...] | None) -> Rreq:
         stamp, proof = wire.stamp(self.now()), b""
@@ -114,7 +115,15 @@ class Discovery(Part):
     def _repeat(self, request: Rreq, asked: _Asked) -> None:
         """Forged copies can silence a node, so only a first request is thinned out."""
         if asked.question.wide or asked.copies < _ENOUGH_COPIES:
-            self.node.router.outbox.send(request, BROADCAST, _TTL)
+            self._send(request, BROADCAST)
+
+    def _send(self, message: Rreq | Rrep, neighbour: Address) -> None:
+        """Twice, where a few poor links are all that there is."""
+        send = self.node.router.outbox.send
+        send(message, neighbour, _TTL)
+        qualities = [quality / 255 for _, quality in self.node.neighbours.listed()]
+        if 0 < len(qualities) <= _FEW_LINKS and min(qualities) < _POOR:
+            self.after(self.node.random.uniform(1, 2) * _JITTER, send, message, neighbour, _TTL)
 
     def _payer(self, member: Address) -> Bucket:
         if member not in self._budgets:
@@ -191,7 +200,7 @@ class Discovery(Part):
         if asked.due == due and not asked.answered:
             asked.answered, is_wide = True, asked.question.wide
             self._payer(reply.originator).add(-is_wide)
-            self.node.router.outbox.send(reply, BROADCAST if is_wide else asked.back, _TTL)
+            self._send(reply, BROADCAST if is_wide else asked.back)
 
     def _read(self, reply: Rrep) -> None:
         layers, about = wire.layers_of(reply), _about(reply)

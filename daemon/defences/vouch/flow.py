@@ -25,6 +25,7 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 1.0  # before a route that failed is tried 
 _HOPELESS = 0.7  # the risk of a route, above which a failure starts a search
 _SLOWED = 0.05  # seconds between packets
 _LONGEST_BATCH = 2.0  # seconds, on a strained channel
+_LOSSY, _LOSSY_TRIES = 0.55, 4
 _TICK = 0.25
 
 
@@ -87,13 +88,21 @@ class Flow(Part):
         self._is_stale |= any(testimony.links for testimony in heard)
         if batch not in self._flying:
             return
+        is_broken = bool(heard) and heard[-1].broken
         arrived = sum(parcel.vouched for parcel in batch.parcels)
         if batch.is_answered_by(heard) and arrived:
             self._failures = 0
-            self.search.succeed()
             self._recall([batch])
+            if self._is_hopeless(batch.route):  # it delivers, but late or only in part
+                self._is_stale = True
+            else:
+                self.search.succeed()
+        elif not is_broken and self._is_lossy(batch.route):
+            self._recall([batch], _LOSSY_TRIES)
+            self._pace.window = max(self._pace.window, 2 * wire.BATCH_SIZE)
+            self._is_stale = True
         else:
-            self._fail(batch.route, is_silence=not (heard and heard[-1].broken))
+            self._fail(batch.route, is_silence=not is_broken)
         self.pump()
 
     def _fail(self, route: Route, *, is_silence: bool) -> None:
@@ -111,11 +120,12 @@ class Flow(Part):
             pause = min(_LONGEST_PAUSE, _FIRST_PAUSE * 1.5 ** min(self._failures, 20))
             self._paused_until = max(self._paused_until, self.now() + pause)
 
-    def _recall(self, batches: list[Batch]) -> None:
+    def _recall(self, batches: list[Batch], most_tries: float = math.inf) -> None:
         for batch in batches:
             self._flying.remove(batch)
             batch.settled = True
-        missing = {parcel for batch in batches for parcel in batch.parcels if not parcel.vouched}
+        parcels = (parcel for batch in batches for parcel in batch.parcels)
+        missing = {parcel for parcel in parcels if not parcel.vouched and parcel.tries < most_tries}
         # When more waits than can be sent, a new packet is worth more than one that may be there.
         if missing and self.options.resend and not self._is_swamped():
             self.waiting = deque(sorted({*missing, *self.waiting}, key=lambda p: p.number))
@@ -138,7 +148,7 @@ class Flow(Part):
         return True
 
     def _choose_route(self) -> None:
-        chart, suspicion = self.node.chart, self.node.suspicion
+        chart = self.node.chart
         best, self._is_stale = chart.best(self.address, self.destination), False
         if (
             not best
@@ -146,8 +156,15 @@ class Flow(Part):
             or chart.cost(self.route) > chart.cost(best) + _WORTH_SWITCHING
         ):
             self.route = best
-        if self.route is None or (self._failures and suspicion.risk(self.route[1:-1]) > _HOPELESS):
+        if self.route is None or self._is_hopeless(self.route):
             self.search.go_on(has_route=self.route is not None)
+
+    def _is_hopeless(self, route: Route) -> bool:
+        return self.node.suspicion.risk(route[1:-1]) > _HOPELESS
+
+    def _is_lossy(self, route: Route) -> bool:
+        """Losses are then to be expected, and slowing down would not cure them."""
+        return self.node.chart.delivery(route) < _LOSSY and self._patience.strain() < 0.5
 
     def _open_batch(self) -> Batch | None:
         if self._flying and self._flying[-1].closed is None:

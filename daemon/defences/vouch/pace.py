@@ -11,8 +11,7 @@ if TYPE_CHECKING:
 
 _LEAST_PATIENCE, _STRAINED, _MOST_PATIENCE = 0.04, 0.13, 0.25  # seconds for each hop
 _MARGIN = 2.0
-_MEMORY = 6.0  # seconds in which a slow round trip is half forgotten
-_GAIN = 0.5
+_MEMORY = 8.0  # seconds in which a slow round trip is half forgotten
 
 _CROWDED = 0.03  # seconds for each hop, beyond the fastest round trip
 _LONGEST_GAP = 0.16  # so that nobody can slow a flow down further
@@ -36,8 +35,7 @@ class Patience(Part):
         return min(1.0, max(0.0, excess / (_STRAINED - _LEAST_PATIENCE)))
 
     def measure(self, round_trip: float, hops: int) -> None:
-        shortfall = _MARGIN * round_trip / wire.turns(hops) - self._remembered()
-        self._set(self._remembered() + _GAIN * max(0.0, shortfall))
+        self._set(max(self._remembered(), _MARGIN * round_trip / wire.turns(hops)))
 
     def back_off(self) -> None:
         """After a silence. On a calm channel it is an attacker's, whom waiting would only help."""

@@ -61,11 +61,11 @@ class Search(Part):
         return waited < self._courtesy * self.node.discovery.crowding()
 
     def _request(self) -> None:
-        suspects = tuple(self.node.suspicion.suspects())
-        is_wide = self.options.avoid and self._fruitless > 2 * self.node.discovery.crowding()
+        suspects, strain = tuple(self.node.suspicion.suspects()), self.node.patience.strain()
+        is_wide = self.options.avoid and self._fruitless > 2 * strain
         self.node.discovery.ask(self._destination, suspects if is_wide else None)
         wait = _FIRST_WAIT * _GROWTH ** min(self._fruitless, 20)
-        wait = min(_LONGEST_WAIT, wait * (1 + 4 * self.node.discovery.crowding()))
+        wait = min(_LONGEST_WAIT, wait * (1 + 6 * strain))
         self._next_request = self.now() + wait * self.node.random.uniform(1, 1.2)
         self._next_step = self.now() + _FIRST_WAIT
         self._fruitless, self._requests = self._fruitless + 1, self._requests + 1

@@ -26,6 +26,13 @@ local function message(number, name, layout)
     MESSAGES[number], MESSAGE_NAMES[number] = layout, name
 end
 
+-- For a plug-in's message. Its layout, or an extension's, may give `least` in place of `size`,
+-- and a function `rest` for the parts that have no fixed place.
+local CUSTOMS = {}
+local function custom(number, name, layout)
+    CUSTOMS[number], MESSAGE_NAMES[number] = layout, name
+end
+
 local function extension(number, name, layout)
     EXTENSIONS[number], EXTENSION_NAMES[number] = layout, name
 end
@@ -56,11 +63,21 @@ local function add_parts(tree, buffer, start, layout)
     end
 end
 
+local function add_open_ended(tree, buffer, start, length, layout)
+    add_parts(tree, buffer, start, layout)
+    if layout.rest then
+        layout.rest(tree, buffer(start, length))
+    end
+end
+
 local function add_extension(tree, buffer, offset, length)
     local kind, start = buffer(offset, 1):uint(), offset + 2
     local layout = EXTENSIONS[kind]
     local item = tree:add(FIELDS.extension, buffer(offset, 2 + length), kind)
     item:add(FIELDS.extension_length, buffer(offset + 1, 1))
+    if layout and layout.least and length >= layout.least then
+        return add_open_ended(item, buffer, start, length, layout)
+    end
     if layout and (length == layout.size or layout.repeats and length % layout.size == 0) then
         for place = start, start + length - 1, layout.size do
             add_parts(item, buffer, place, layout)
@@ -112,14 +129,16 @@ end
 local function dissect_custom(kind, buffer, packet, root)
     local tree = root:add(emu, buffer())
     packet.cols.protocol:set("AODV")
-    packet.cols.info:set("Plug-in's message " .. kind)
+    packet.cols.info:set(MESSAGE_NAMES[kind] or "Plug-in's message " .. kind)
     tree:add(FIELDS.type, buffer(0, 1))
     local size = CUSTOM_HEAD + (buffer:len() >= CUSTOM_HEAD and buffer(2, 2):uint() or 0)
     if buffer:len() < size then
         tree:add_proto_expert_info(malformed, "Truncated message")
         return
     end
-    if size > CUSTOM_HEAD then
+    if CUSTOMS[kind] and size - CUSTOM_HEAD >= CUSTOMS[kind].least then
+        add_open_ended(tree, buffer, CUSTOM_HEAD, size - CUSTOM_HEAD, CUSTOMS[kind])
+    elseif size > CUSTOM_HEAD then
         tree:add(FIELDS.data, buffer(CUSTOM_HEAD, size - CUSTOM_HEAD))
     end
     add_extensions(tree, buffer, size, packet)

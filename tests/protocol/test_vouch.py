@@ -1,0 +1,153 @@
+"""`vouch` against each attacker, and each of its mechanisms by its absence."""
+
+import pytest
+
+from emu.errors import EmuError
+from emu_daemon.attacks.catalogue import ATTACKS
+from emu_daemon.defences.vouch import wire
+from tests.protocol.harness import Air
+from tests.support import chain, flow, losses, placed, scenario_of
+
+# The short way leads through m and n, and the long one through h, i and j.
+LINKS = [[*pair] for pair in ("sa", "am", "mn", "nd", "ah", "hi", "ij", "jd")]
+
+
+def fork(attack=None, nodes="mn", routing=None, **options):
+    return {
+        "nodes": [*"samndhij"],
+        "links": LINKS,
+        "duration": 15,
+        "radio": {"delay": "2ms"},
+        "routing": {"defences": [{"type": "vouch"} | options]} | (routing or {}),
+        "traffic": [flow("s", "d", rate=5, start=1)],
+        "attacks": [attack | {"nodes": [*nodes]}] if attack else [],
+    }
+
+
+def run(topology):
+    return Air(**topology).finish()
+
+
+DROPPER = {"type": "grayhole", "drop": "100%"}
+EVERY_ATTACK = [
+    {"type": name, **options} for name, kind in ATTACKS.items() for options in kind.variations
+]
+
+
+@pytest.mark.parametrize("attack", EVERY_ATTACK, ids=lambda a: "-".join(map(str, a.values())))
+def test_everything_arrives_in_time_and_no_honest_node_is_accused(attack):
+    summary = run(fork(attack) | {"duration": 10})
+    assert (summary["pdr"], summary["detection"]["false_positives"]) == (1, 0)
+    assert summary["delay_ms"]["median"] < 100
+
+
+@pytest.mark.parametrize("name", [name for name, kind in ATTACKS.items() if kind.aimed_at])
+def test_an_aimed_attack_runs_as_an_outsider_and_under_plain_aodv(name):
+    assert run(fork({"type": name, "insider": False}) | {"duration": 4})["pdr"] == 1
+    plain = run(fork({"type": name}) | {"routing": {}, "duration": 4})
+    assert plain["pdr"] == (name == "ghosts")
+
+
+@pytest.mark.parametrize("protocol", ["aodv", "aomdv"])
+def test_without_an_attack_it_takes_the_short_way_with_few_receipts(protocol):
+    air = Air(**fork(routing={"protocol": protocol}))
+    summary = air.finish()
+    receipts = [s for s in air.sent("custom") if s.message.kind == wire.RECEIPT]
+    assert (summary["pdr"], summary["mean_hops"], summary["custom"]) == (1, 4, {})
+    assert (summary["discoveries"]["found"], summary["rejected"]) == (1, {})
+    assert len(receipts) <= 0.55 * 4 * summary["sent"]
+
+
+@pytest.mark.parametrize("drop", ["100%", "70%"])
+def test_a_steady_dropper_is_named_by_the_node_before_it(drop):
+    air = Air(**fork(DROPPER | {"drop": drop}, "n") | {"duration": 30})
+    air.run_until(30)
+    named = {n.address & 255: n.daemon.router.plugins[-1].tables()["accused"] for n in air.nodes}
+    assert [(by, row["node"] & 255) for by, rows in named.items() for row in rows] == [(3, 4)]
+
+
+def test_without_audits_it_is_only_avoided():
+    summary = run(fork(DROPPER, "n", audits=False))
+    assert (summary["pdr"], summary["detection"]["accused"]) == (1, [])
+
+
+def test_without_blame_or_resending_packets_are_lost():
+    assert run(fork({"type": "perjury"}, blame=False))["pdr"] == 0
+    assert 0.8 < run(fork(DROPPER, resend=False))["pdr"] < 1
+
+
+def test_a_swallowed_reply_needs_the_flooded_answer():
+    swallows = {"type": "conspiracy"}
+    narrow = Air(**fork(swallows, avoid=False, scouts=False))
+    assert narrow.finish()["pdr"] < run(fork(swallows, scouts=False))["pdr"] == 1
+
+
+def test_a_flooder_gets_its_budget_and_no_more():
+    flood = {"type": "flood", "rate": 20}
+    sent = [run(fork(flood, "m", budget=budget))["control"]["rreq"] for budget in (True, False)]
+    assert sent[0] < 20 * 15 + 7 * 35 < sent[1] / 2
+    assert run(fork(flood | {"size": 900}, "m"))["rejected"]["unsigned_or_padded"] > 500
+
+
+def test_hellos_through_a_tunnel_make_no_link():
+    for greetings in (True, False):
+        air = Air(**fork({"type": "ghosts", "greetings": True}, "mj", greetings=greetings))
+        air.run_until(10)
+        first = air.nodes[1].daemon.router.plugins[-1]
+        assert ({n & 255 for n, _ in first.neighbours.listed()} == {1, 3, 6}) == greetings
+
+
+@pytest.mark.parametrize("loss", ["10%", "30%"])
+def test_lossy_links_get_nobody_accused(loss):
+    summary = run(fork() | {"radio": {"loss": loss}, "duration": 60})
+    assert summary["detection"]["accused"] == []
+    assert summary["pdr"] > (1 - int(loss[:2]) / 100) ** 4
+
+
+def test_clocks_may_be_a_second_off():
+    air = Air(**fork(DROPPER))
+    for node, offset in zip(air.nodes, [1, -1] * 4, strict=True):
+        for part in vars(node.daemon.router.plugins[-1]).values():
+            if hasattr(part, "hop_tag"):
+                part.node.clock.now = part.now = lambda offset=offset: air.clock.now() + offset + 1
+                part.node.clock._clock = Shifted(air.clock, offset + 1)
+    summary = air.finish()
+    assert (summary["pdr"], summary["detection"]["false_positives"]) == (1, 0)
+
+
+class Shifted:
+    def __init__(self, clock, offset):
+        self.call_at = lambda when, *action: clock.call_at(max(clock.now(), when - offset), *action)
+
+
+def test_packets_for_an_unreachable_node_are_accounted_for():
+    lab = fork() | {"nodes": chain("sa") | placed(d=(0, 900)), "duration": 20}
+    del lab["links"]
+    summary = run(lab)
+    assert set(losses(summary)) == {"no_route", "awaiting_route"}
+    assert summary["control"]["rreq"] < 30
+
+
+def test_a_relay_that_comes_back_is_used_again():
+    events = [{"at": 4, "down": "a"}, {"at": 6, "up": "a"}]
+    assert run(fork() | {"events": events})["pdr"] == 1
+
+
+def test_a_slow_device_pays_for_each_signature():
+    def first_route(seconds):
+        slow = fork(routing={"sign_time": seconds, "verify_time": seconds})
+        slow["traffic"][0]["start"] = 3
+        return run(slow)["discoveries"]["delay_ms"]["mean"]
+
+    # On four hops: the request is signed once and checked four times, and the reply eight times.
+    assert 13 * 5 <= first_route(0.005) - first_route(0) + 30 < 300
+
+
+def test_a_device_that_cannot_keep_up_loses_messages():
+    forger = {"type": "exhaustion", "by": "signatures", "rate": 50}
+    assert run(fork(forger, "m", {"verify_time": 0.05}))["rejected"]["overloaded"] > 100
+
+
+def test_it_cannot_be_stacked():
+    with pytest.raises(EmuError, match="vouch cannot be stacked with eaodv"):
+        scenario_of(nodes=2, routing={"defences": ["eaodv", "vouch"]})
