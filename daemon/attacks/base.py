@@ -11,7 +11,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from emu_daemon.defences.base import Defence
 from emu_daemon.host import Drop
-from emu_daemon.routing.plugin import OptionsT, Plugin, Verdict
+from emu_daemon.routing.plugin import OptionsT, Plugin, Verdict, overrides
 from emu_daemon.routing.router import Router
 from emu_daemon.wire import codec, ethernet
 from emu_daemon.wire.addresses import BROADCAST, Address, alias_of
@@ -128,6 +128,11 @@ class Attack(Plugin[OptionsT]):
         """Put a packet's loss on record. `on_transit` returns the result."""
         self.router.host.journal.dropped(packet, Drop.ATTACKER)
         return Verdict.HANDLED
+
+
+def speaks_aodv(kind: type[Attack[Any]]) -> bool:
+    """If not, it acts on data alone, and works under any router."""
+    return bool(kind.aimed_at) or overrides(kind, "on_receive", "on_request", "on_reply", "on_send")
 
 
 def _as_bytes(crafted: Any) -> bytes:

@@ -97,9 +97,9 @@ def test_hellos_through_a_tunnel_make_no_link():
         assert ({n & 255 for n, _ in first.neighbours.listed()} == {1, 3, 6}) == greetings
 
 
-@pytest.mark.parametrize("loss", ["10%", "30%"])
-def test_lossy_links_get_nobody_accused(loss):
-    summary = run(fork() | {"radio": {"loss": loss}, "duration": 60})
+@pytest.mark.parametrize(("loss", "seed"), [("10%", 1), ("10%", 2), ("30%", 1)])
+def test_lossy_links_get_nobody_accused(loss, seed):
+    summary = run(fork() | {"seed": seed, "radio": {"loss": loss}, "duration": 60})
     assert summary["detection"]["accused"] == []
     assert summary["pdr"] > (1 - int(loss[:2]) / 100) ** 4
 
@@ -151,3 +151,32 @@ def test_a_device_that_cannot_keep_up_loses_messages():
 def test_it_cannot_be_stacked():
     with pytest.raises(EmuError, match="vouch cannot be stacked with eaodv"):
         scenario_of(nodes=2, routing={"defences": ["eaodv", "vouch"]})
+
+
+def row(hops, **more):
+    names = [f"n{place}" for place in range(hops + 1)]
+    lab = fork() | {"nodes": chain(names), "traffic": [flow("n0", names[-1], start=1)]} | more
+    del lab["links"]
+    return lab
+
+
+@pytest.mark.parametrize(("hops", "delay"), [(4, "100ms"), (10, "40ms"), (wire.MOST_HOPS, "1ms")])
+def test_slow_links_and_long_routes(hops, delay):
+    assert run(row(hops, radio={"delay": delay}, duration=25))["pdr"] > 0.95
+
+
+def test_what_a_rebooted_destination_must_refuse_has_a_cause():
+    summary = run(row(2, events=[{"at": 4, "down": "n2"}, {"at": 6, "up": "n2"}]))
+    assert set(losses(summary)) == {"node_down"}
+
+
+def test_repeated_greetings_keep_no_link_down():
+    class Echoing(Air):
+        def transmit(self, sender, frame):
+            super().transmit(sender, frame)
+            if frame[42] == wire.GREETING and frame[46] == 0:
+                for number in range(1, 130):
+                    later = self.clock.now() + 0.12 * number
+                    self.clock.call_at(later, self._medium.transmit, sender, frame)
+
+    assert Echoing(**row(2)).finish()["pdr"] == 1

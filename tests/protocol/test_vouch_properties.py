@@ -133,3 +133,22 @@ def test_a_member_cannot_grow_the_tables_nor_get_an_old_packet_in_again(monkeypa
         bench.daemon.route_packet(data(ME, RIGHT, b"%d" % number))
     assert len(bench.delivered) == 600
     assert largest_table(bench.router, set()) <= 100
+
+
+def test_a_batch_that_the_next_hop_may_still_remember_is_not_held_against_it():
+    bench = Bench(defences={"vouch": {}})
+    own, packet = bench.router.plugins[0].carrier, data()
+    fairness = []
+    for _ in range(2):
+        offer(bench, packet, labelled(packet, int(1e6 * bench.clock.now()), 7, (LEFT, ME)))
+        fairness += [passage.is_fair for _, passage in own._passages.items()]
+        bench.wait(17)
+    assert fairness == [True, False]
+
+
+def test_a_receipt_for_a_batch_without_packets_is_ignored():
+    source = Bench(defences={"vouch": {}}).router.plugins[0].source
+    layer = wire.Testimony(LEFT).layer(
+        source.key(LEFT), (name := source.open_batch((ME, LEFT)).name), []
+    )
+    assert not source.hear_receipt(name, [layer], LEFT)

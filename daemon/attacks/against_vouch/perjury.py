@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar
 
 from emu.plugins import Address, Choice, RecentSet, Rreq, Share, Verdict
 from emu_daemon.attacks.against_vouch.insider import Insider
+from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.carrier import Admitted
 from emu_daemon.defences.vouch.defence import Vouch
 from emu_daemon.defences.vouch.wire import Testimony
@@ -17,6 +18,7 @@ _INTEREST = 120.0
 class PerjuryOptions:
     drop: Share = 1.0
     excuse: Annotated[str, Choice(("none", "busy", "broken"))] = "none"
+    late: bool = False  # testifies just after the hop behind it has given up
     shortcuts: bool = False  # claims perfect links to the ends of flows
 
 
@@ -27,6 +29,7 @@ class Perjury(Insider[PerjuryOptions]):
     variations: ClassVar[Sequence[Mapping[str, object]]] = (
         {},
         {"drop": "25%"},  # its score stays at 0 up to 26%
+        {"late": True, "shortcuts": True},
         {"excuse": "busy", "shortcuts": True},
         {"excuse": "broken", "shortcuts": True},
     )
@@ -44,7 +47,11 @@ class Perjury(Insider[PerjuryOptions]):
             return None
         admitted.passage.busy |= self.options.excuse == "busy"
         admitted.passage.broken |= self.options.excuse == "broken"
-        return self.swallow(packet, admitted, vouch)
+        label, passage = admitted
+        if self.options.late:
+            turns = wire.turns(len(passage.route) - 1 - passage.position)
+            label = label._replace(patience=label.patience * (turns + 1) // turns + 3)
+        return self.swallow(packet, Admitted(label, passage), vouch)
 
     def twist(self, testimony: Testimony, most_links: int) -> Testimony:
         if not self.options.shortcuts:

@@ -42,6 +42,7 @@ class Batch:
     busy: bool = False  # the source's own queue
     closed: float | None = None
     settled: bool = False
+    heard: int = 0  # how many nodes have testified
     loss: Loss | None = None  # the last that it showed
     lossy_link: tuple[Address, Address] = 0, 0
 

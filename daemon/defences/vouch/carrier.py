@@ -18,6 +18,7 @@ _BUSY_QUEUE = 3
 _GOOD = 0.6  # a link's quality
 _SURVEYS = 2, 0.7  # for each source: at once, and each second
 _REMEMBERED = 4096  # packets of each source; an older one is refused
+_MOST_NAMES = 16_000  # beyond which some may have been forgotten early
 _LONGEST_HOLD = 5.0  # seconds, by another plug-in
 
 
@@ -37,7 +38,7 @@ class Passage:
     closed: float = math.inf
     is_fair: bool = True  # to the next hop: nothing in it that an honest one might refuse
     reported: bool = False
-    relayed: bool = False  # a receipt from further on
+    relayed: int = 0  # the layers of the last receipt from further on
 
     @property
     def next_hop(self) -> Address:
@@ -72,7 +73,8 @@ class _Delivered:
 class Carrier(Part):
     def __init__(self, node: "Vouch") -> None:
         super().__init__(node)
-        memory = self.options.lifetime + 2 * wire.CLOCK_SKEW + _LONGEST_HOLD
+        memory = self.options.lifetime + 4 * wire.CLOCK_SKEW
+        self._names: Recent[bool] = Recent(node.clock, 2 * memory)
         self._passages: Recent[Passage] = Recent(node.clock, memory)
         self._unreported: Recent[Passage] = Recent(node.clock, 2.0)
         self.admitted: Recent[Admitted] = Recent(node.clock, _LONGEST_HOLD)  # by fingerprint
@@ -80,7 +82,7 @@ class Carrier(Part):
         self._returned: Recent[tuple[bytes, bytes]] = Recent(node.clock, 0.5)
         self._delivered: dict[Address, _Delivered] = {}  # of members alone
         self._surveys: dict[Address, Bucket] = {}  # the same
-        # What was delivered before a reboot is forgotten.
+        # What was delivered before a reboot is forgotten, so what is as old must be refused.
         self._floor = int(1e6 * (self.now() + wire.CLOCK_SKEW)) if node.router.rebooting else -1
 
     def admit(self, packet: bytes, sender: Address, trailer: bytes) -> str | None:
@@ -94,23 +96,29 @@ class Carrier(Part):
         digest = label.digest(packet, at - 1)
         if trailer[-wire.TAG_SIZE :] != self.hop_tag(sender, self.address, b"data", digest):
             return "bad_hop_tag"
-        if not wire.is_fresh(
-            label.number // 1000, self.now(), self.options.lifetime + _LONGEST_HOLD
-        ):
+        # Wider than what is fair, so that no next hop refuses what this node holds it to.
+        age = self.now() - label.number / 1e6
+        if not -2 * wire.CLOCK_SKEW <= age <= self.options.lifetime + 2 * wire.CLOCK_SKEW:
             return "stale"
-        name = wire.batch_name(route, label.batch)
-        passage = self._passages.get(name) or self._passages.put(name, Passage(name, route, at))
+        passage = self._passage(wire.batch_name(route, label.batch), route, at)
         if label.place in passage.digests:
             return SILENTLY
         self.node.neighbours.heard(sender)
         passage.digests[label.place] = digest
         passage.survey |= label.survey
-        age = self.now() - label.number / 1e6
-        passage.is_fair &= 0 <= age < self.options.lifetime and ttl_of(packet) > 2
+        passage.is_fair &= -wire.CLOCK_SKEW <= age < self.options.lifetime and ttl_of(packet) > 2
         if destination == self.address:
             return self._take(packet, label, passage)
         self.admitted.put(fingerprint(packet), Admitted(label, passage))
         return None
+
+    def _passage(self, name: bytes, route: Route, position: int) -> Passage:
+        """The next hop may remember a batch for a moment longer, and then stay silent."""
+        if (passage := self._passages.get(name)) is None:
+            is_new = name not in self._names and len(self._names) < _MOST_NAMES
+            passage = Passage(name, route, position, is_fair=is_new)
+        self._names.put(name, True)
+        return self._passages.put(name, passage)
 
     def forward(self, packet: bytes) -> None:
         if (admitted := self.admitted.get(key := fingerprint(packet))) is None:
@@ -179,21 +187,23 @@ class Carrier(Part):
         if self.node.source.hear_receipt(name, layers, sender):
             return None
         passage = self._passages.get(name)
-        if passage is None or passage.relayed or passage.route[-1] == self.address:
+        if passage is None or passage.route[-1] == self.address:
             return "unasked"
         hops = len(passage.route) - 1
         if sender != passage.next_hop or not 0 < len(layers) <= hops - passage.position:
             return "unasked"
+        is_whole = len(layers) == hops - passage.position
+        if passage.relayed and not (is_whole and len(layers) > passage.relayed):
+            return SILENTLY
         if max(map(len, layers)) > wire.largest_layer(hops):  # or ours would not fit further on
             return "unsigned_or_padded"
-        if passage.reported:  # so it was only late
+        testimony = Testimony.parse(layers[-1])
+        if not passage.reported:
+            self._judge_next_hop(passage, testimony)
+        elif testimony.busy or not passage.owed & ~testimony.passed:  # so it was only late
             self.node.evidence.dismiss((self.address, sender))
-        else:
-            self._judge_next_hop(passage, Testimony.parse(layers[-1]))
         passage.busy |= not passage.owed  # the rest of the batch may be on its way here
-        if passage.owed and len(layers) == hops - passage.position:
-            self.node.patience.measure(self.now() - passage.closed, len(layers))
-        passage.relayed, passage.broken = True, False
+        passage.relayed, passage.broken = len(layers), False
         self.report(passage, layers)
         return None
 
@@ -233,6 +243,8 @@ class Carrier(Part):
             return SILENTLY
         if source not in self._delivered:
             self._delivered[source] = _Delivered(self._floor)
+        if label.number <= self._floor:
+            self.node.drop(packet, Drop.NODE_DOWN)
         return None if self._delivered[source].add(label.number) else SILENTLY
 
     def _on_silence(self, passage: Passage) -> None:

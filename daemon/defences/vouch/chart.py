@@ -85,7 +85,7 @@ class Chart(Part):
         done, suspicion = set(without) - {start}, self.node.suspicion.costs()
         while waiting:
             cost, route = heapq.heappop(waiting)
-            if route[-1] in done or len(route) > wire.MOST_HOPS:
+            if route[-1] in done or len(route) - 1 > wire.MOST_HOPS:
                 continue
             yield route
             done.add(route[-1])

@@ -27,8 +27,8 @@ from emu_daemon.defences.vouch.discovery import Discovery
 from emu_daemon.defences.vouch.evidence import Evidence
 from emu_daemon.defences.vouch.neighbours import Neighbours
 from emu_daemon.defences.vouch.options import VouchOptions
-from emu_daemon.defences.vouch.pace import Patience
 from emu_daemon.defences.vouch.parts import SILENTLY
+from emu_daemon.defences.vouch.patience import Patience
 from emu_daemon.defences.vouch.source import Source
 from emu_daemon.defences.vouch.suspicion import Suspicion
 from emu_daemon.defences.vouch.wire import Testimony
@@ -65,7 +65,7 @@ class Vouch(Defence[VouchOptions]):
     def testify(self, facts: Testimony, most_links: int) -> Testimony:
         if not most_links or not self.options.surveys:
             return facts
-        links = [link for link in self.neighbours.listed() if link[0] not in self.accused]
+        links = self.neighbours.listed()
         return facts._replace(links=tuple(links[:most_links]), complete=len(links) <= most_links)
 
     # Messages
@@ -89,9 +89,10 @@ class Vouch(Defence[VouchOptions]):
             objection = "malformed"
         if objection is None and isinstance(message, Rreq):
             incoming.message = _as_signed(message)
-        if objection is not None:
-            return Verdict.HANDLED if objection == SILENTLY else self.reject(objection)
-        return None
+        return None if objection is None else self._refuse(objection)
+
+    def _refuse(self, objection: str) -> Verdict:
+        return Verdict.HANDLED if objection == SILENTLY else self.reject(objection)
 
     def _objection_to(self, message: Message, sender: Address) -> str | None:
         if sender not in self.source.keys.public:
@@ -127,7 +128,7 @@ class Vouch(Defence[VouchOptions]):
                     return None
         except MalformedError:
             objection = "malformed"
-        return self.reject(objection) if objection else Verdict.HANDLED
+        return self._refuse(objection or SILENTLY)
 
     def on_message_failed(self, neighbour: Address) -> None:
         self.neighbours.lost(neighbour)

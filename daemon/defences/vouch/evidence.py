@@ -21,11 +21,12 @@ _GUILTY = math.log(1e6)
 _AUDITED = 1.3 * _GUILTY  # the near end may have seen a little less than the source
 _GRACE = 2.0  # seconds for a late receipt to speak for the accused
 _MEMORY = 30.0
-_MOST_AUDITS = 32
+_MOST_AUDITS, _TELLING = 32, 12  # batches
 
 
 @dataclass(slots=True)
 class Case:
+    usual: float  # the link's loss before it began
     score: float = 0.0
     audits: int = 0
 
@@ -34,18 +35,21 @@ class Evidence(Part):
     def __init__(self, node: "Vouch") -> None:
         super().__init__(node)
         self._cases: Recent[Case] = Recent(node.clock, _MEMORY)
+        self._history: Recent[tuple[int, float]] = Recent(node.clock, _MEMORY)
         self._concluded = RecentSet(node.clock, 4 * _MEMORY)  # far ends
 
     def note(self, link: Link, lost: float) -> None:
         """This share of a batch was lost on a link, and neither end gave an excuse."""
+        is_own, usual = link[0] == self.address, self._usual_loss(link, lost)
         if not lost and link not in self._cases:
             return
-        is_own, honest = link[0] == self.address, _HONEST
+        case = self._cases.put(link, self._cases.get(link) or Case(usual))
+        honest = case.usual
         if is_own:  # the packet and the receipt may each be lost
-            honest = max(honest, 1 - self.node.neighbours.quality(link[1]) ** 3)
+            honest = max(honest, 1 - self.node.neighbours.record(link[1]) ** 3)
         if honest >= _DROPPER:
+            self.dismiss(link)
             return
-        case = self._cases.put(link, self._cases.get(link) or Case())
         case.score += lost * math.log(_DROPPER / honest)
         case.score += (1 - lost) * math.log((1 - _DROPPER) / (1 - honest))
         if case.score <= 0:
@@ -54,6 +58,12 @@ class Evidence(Part):
             self._concluded.add(link[1])
         if is_own and case.score >= _GUILTY:
             self.node.clock.call_at(self.now() + _GRACE, self._judge, link)
+
+    def _usual_loss(self, link: Link, lost: float) -> float:
+        """Before this batch, with a margin."""
+        batches, losses = self._history.get(link) or (0, 0.0)
+        self._history.put(link, (batches + 1, losses + lost))
+        return _HONEST + (1.3 * losses / batches if batches >= _TELLING else 0)
 
     def dismiss(self, link: Link) -> None:
         self._cases.discard(link)

@@ -10,7 +10,6 @@ from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.audit import Auditor
 from emu_daemon.defences.vouch.batch import Batch, Parcel
 from emu_daemon.defences.vouch.chart import Route
-from emu_daemon.defences.vouch.pace import Pace
 from emu_daemon.defences.vouch.parts import Part
 from emu_daemon.defences.vouch.search import Search
 from emu_daemon.defences.vouch.wire import Testimony
@@ -23,7 +22,7 @@ _WORTH_SWITCHING = 0.7  # hops
 _TAIL = 0.15  # seconds beyond a batch's time, after which its last packet is repeated to close it
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 1.0  # before a route that failed is tried again
 _HOPELESS = 0.7  # the risk of a route, above which a failure starts a search
-_SLOWED = 0.05  # seconds between packets
+_FIRST_WINDOW, _LARGEST_WINDOW = 2, 128  # packets; little is wasted on an untried route
 _LONGEST_BATCH = 2.0  # seconds, on a strained channel
 _LOSSY, _LOSSY_TRIES = 0.55, 4
 _TICK = 0.25
@@ -38,7 +37,7 @@ class Flow(Part):
         self.search = Search(node, destination)
         self._auditor = Auditor(node, destination)
         self._flying: list[Batch] = []
-        self._pace, self._patience = Pace(), node.patience
+        self._window, self._patience = _FIRST_WINDOW, node.patience
         self._failures = 0  # in a row
         self._paused_until = self._alarm = self._surveyed = self._offered = -math.inf
         self._interval = _LONGEST_BATCH  # between the last two packets
@@ -84,7 +83,7 @@ class Flow(Part):
     def settle(self, batch: Batch, heard: Sequence[Testimony]) -> None:
         """The source has learnt what it could from this receipt, or from the silence."""
         if batch.closed is not None and batch.is_answered_by(heard):
-            self._pace.measure(self.now() - batch.closed, len(heard), len(batch.parcels))
+            self._window = min(_LARGEST_WINDOW, max(4, self._window + len(batch.parcels)))
         self._is_stale |= any(testimony.links for testimony in heard)
         if batch not in self._flying:
             return
@@ -99,7 +98,7 @@ class Flow(Part):
                 self.search.succeed()
         elif not is_broken and self._is_lossy(batch.route):
             self._recall([batch], _LOSSY_TRIES)
-            self._pace.window = max(self._pace.window, 2 * wire.BATCH_SIZE)
+            self._window = max(self._window, 2 * wire.BATCH_SIZE)
             self._is_stale = True
         else:
             self._fail(batch.route, is_silence=not is_broken)
@@ -107,7 +106,7 @@ class Flow(Part):
 
     def _fail(self, route: Route, *, is_silence: bool) -> None:
         self._recall([batch for batch in self._flying if batch.route == route])
-        self._pace.start_over()
+        self._window = _FIRST_WINDOW
         self._surveyed = -math.inf
         self._failures += 1
         if is_silence:  # the receipt may yet come
@@ -132,10 +131,10 @@ class Flow(Part):
 
     def _is_swamped(self) -> bool:
         room = self.node.router.parameters.buffer_size
-        return self._pace.gap > _SLOWED and len(self.waiting) > room / 2
+        return self._patience.strain() > 0.5 and len(self.waiting) > room / 2
 
     def _room(self) -> int:
-        return self._pace.window - sum(len(batch.parcels) for batch in self._flying)
+        return self._window - sum(len(batch.parcels) for batch in self._flying)
 
     def _has_expired(self, parcel: Parcel) -> bool:
         """Whoever lost a packet that was sent has put that on record."""
@@ -164,7 +163,11 @@ class Flow(Part):
 
     def _is_lossy(self, route: Route) -> bool:
         """Losses are then to be expected, and slowing down would not cure them."""
-        return self.node.chart.delivery(route) < _LOSSY and self._patience.strain() < 0.5
+        neighbours = self.node.neighbours  # others' word alone would let them choose this
+        is_seen = any(neighbours.record(other) < 0.95 for other, _ in neighbours.listed())
+        return (
+            is_seen and self.node.chart.delivery(route) < _LOSSY and self._patience.strain() < 0.5
+        )
 
     def _open_batch(self) -> Batch | None:
         if self._flying and self._flying[-1].closed is None:
@@ -191,21 +194,18 @@ class Flow(Part):
             if not batch.parcels:
                 self._flying.remove(batch)
             return
-        time = self.options.batch_time + 3 * self._pace.gap
-        if self._is_sparse:
-            time = max(time, _LONGEST_BATCH * self._patience.strain())
+        longest = _LONGEST_BATCH if self._is_sparse else _LONGEST_BATCH / 4
+        time = max(self.options.batch_time, longest * self._patience.strain())
         is_urgent = (
             self._interval > time + _TAIL or parcel.tries or self._failures
         ) and not self.waiting
         is_full = self._room() <= 1 or len(batch.parcels) + 1 == wire.BATCH_SIZE
         closes = is_urgent or is_full or self.now() - batch.opened >= time
         if not batch.parcels and not closes:
-            next_packet = max(self._pace.gap, self._interval * self._is_sparse)
-            self.after(time + next_packet + _TAIL, self._close, batch)
+            self.after(time + self._interval * self._is_sparse + _TAIL, self._close, batch)
         if parcel.tries:
             self.node.count("vouch_resent")
         parcel.tries += 1
-        self._paused_until = self.now() + self._pace.gap * self.options.pacing
         self._transmit(parcel, batch, closes=bool(closes))
 
     def _transmit(self, parcel: Parcel, batch: Batch, *, closes: bool) -> None:

@@ -33,11 +33,14 @@ _ASK, _ANSWER = b"\0", b"\1"
 class _Link:
     gap: float  # the mean time between its hellos
     hello: float
+    since: float
+    hellos: int = 0
     alive: float = 0.0
     works: bool = False
     sent: float | None = None  # this node's last greeting, unless it failed
     doubted: float | None = None
-    failures: int = 0
+    failures: int = 0  # of late
+    losses: int = 0  # ever
     paused_until: float = 0.0
 
 
@@ -61,6 +64,12 @@ class Neighbours(Part):
         overdue = min(self.now() - link.hello, 2 * (self.now() - link.alive))
         return self._interval / max(self._interval, link.gap, overdue / (1 + _JITTER))
 
+    def record(self, other: Address) -> float:
+        """The same since it came into reach, if that is less."""
+        link = self._link(other)
+        expected = (self.now() - link.since) / self._interval
+        return min(self.quality(other), (link.hellos + 0.5) / max(1, expected))
+
     def listed(self) -> list[tuple[Address, int]]:
         """The best first."""
         links = [(other, int(255 * self.quality(other))) for other in self._links if other in self]
@@ -83,7 +92,7 @@ class Neighbours(Part):
             return
         self._failures.add(0 if link.works or not self._failures.has_token() else -1)
         link.works, link.sent, link.doubted = False, None, None
-        link.failures = min(link.failures + 1, 10)
+        link.failures, link.losses = min(link.failures + 1, 10), link.losses + 1
         link.paused_until = self.now() + min(_LONGEST_PAUSE, _FIRST_PAUSE * 4**link.failures)
         self.node.link_failed(other)
 
@@ -92,10 +101,10 @@ class Neighbours(Part):
         hello = Hello.parse(data[: -wire.SIGNATURE_SIZE])
         is_new, link, now = sender not in self._links, self._link(sender), self.now()
         if (gap := now - link.hello) > 3 * _SILENT_INTERVALS * self._interval:
-            link.gap, link.failures = 1.5 * self._interval, 0
+            link.gap, link.failures, link.since, link.hellos = 1.5 * self._interval, 0, now, 0
         elif not is_new:
             link.gap += _GAIN * (max(gap, (1 - _JITTER) * self._interval) - link.gap)
-        link.hello = now
+        link.hello, link.hellos = now, link.hellos + 1
         if sender in self:
             link.alive, link.failures = now, max(0, link.failures - 1)
         elif now >= link.paused_until and self._is_worth_greeting(sender, hello):
@@ -118,13 +127,21 @@ class Neighbours(Part):
             link.doubted = None
             self.node.carrier.send_again(sender)
         elif link.sent is not None and self.now() < link.sent + 1:
-            self.after(max(0, link.sent + _VERDICT - self.now()), self._accept, link, link.sent)
+            self.after(
+                max(0, link.sent + _VERDICT - self.now()),
+                self._accept,
+                link,
+                link.losses,
+                link.sent,
+            )
         return None
 
     def _link(self, other: Address) -> _Link:
         if other not in self._links:
             is_booting = self.now() < self._booted + self._interval
-            self._links[other] = _Link(self._interval * (1 if is_booting else 1.5), self.now())
+            self._links[other] = _Link(
+                self._interval * (1 if is_booting else 1.5), self.now(), self.now()
+            )
         return self._links[other]
 
     def _is_worth_greeting(self, other: Address, hello: Hello) -> bool:
@@ -145,10 +162,10 @@ class Neighbours(Part):
         if other not in self and not is_under_way and self._is_worth_greeting(other, hello):
             self._send_greeting(other, _ASK)
 
-    def _accept(self, link: _Link, sent: float) -> None:
-        if link.sent == sent and self.node.router.queued() and self.now() < sent + 1:
-            self.after(_VERDICT, self._accept, link, sent)
-        elif link.sent == sent:
+    def _accept(self, link: _Link, losses: int, sent: float) -> None:
+        if link.losses == losses and self.node.router.queued() and self.now() < sent + 1:
+            self.after(_VERDICT, self._accept, link, losses, sent)
+        elif link.losses == losses:
             link.works, link.alive = True, self.now()
 
     def _end_doubt(self, other: Address, since: float) -> None:

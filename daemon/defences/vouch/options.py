@@ -18,6 +18,5 @@ class VouchOptions:
     scouts: bool = True  # ask for more of those lists before flooding
     greetings: bool = True  # a link counts only once a unicast frame has crossed it
     budget: bool = True
-    pacing: bool = True  # slow down when round trips grow
     second_chance: bool = True  # greet a neighbour before a failed frame counts as a broken link
     audits: bool = True  # send copies over a link that has lost packets

@@ -21,8 +21,8 @@ _LATEST_RECEIPT = 8.0
 _EXCUSED = 0.15  # of the blame. Without any, an attacker would always have an excuse
 _BUSY_QUEUE = 3
 _CONGESTION = 0.7  # of the blame that a strained channel takes
-_SLOW, _AS_BAD_AS_A_LOSS = 0.12, 0.5  # seconds on one link
-_INEXCUSABLE = 1.5  # seconds too late; a receipt before that takes back some of the blame
+_FAST, _SLOW, _AS_BAD_AS_A_LOSS = 0.01, 0.12, 0.5  # seconds on one link
+_ONLY_LATE, _STILL_IN_DOUBT = 0.2, 0.5  # what stays of the blame after a late receipt
 
 
 class Source(Part):
@@ -84,28 +84,37 @@ class Source(Part):
 
     def link_failed(self, neighbour: Address) -> None:
         for _, batch in self._batches.items():
-            if batch.route[1] == neighbour and not batch.settled:
+            if batch.route[1] == neighbour and batch.parcels and not batch.settled:
                 self._settle(batch, [])
 
     def hear_receipt(self, name: bytes, layers: Sequence[bytes], sender: Address) -> bool:
         """False if it is for none of this node's batches."""
-        if (batch := self._batches.get(name)) is None or batch.route[1] != sender:
+        if (
+            (batch := self._batches.get(name)) is None
+            or batch.route[1] != sender
+            or not batch.parcels
+        ):
             return False
         about = partial(wire.about_batch, name, batch.digests)
         heard = self.node.chart.read(layers, batch.route[1:], about)
         if batch.is_answered_by(heard):
             self._batches.discard(name)
-            self.node.patience.measure(self.now() - (batch.closed or self.now()), len(heard))
             for place, parcel in enumerate(batch.parcels):
                 parcel.vouched |= heard[-1].passed >> place & 1 == 1
-        if not batch.settled:
+        if not batch.settled or len(heard) > batch.heard:
+            self._reconsider(batch)
             self._learn(batch, heard)
-        elif (loss := batch.loss) and loss.ends.keys() <= {testimony.node for testimony in heard}:
-            self.node.suspicion.lighten(loss, min(1.0, (self.now() - loss.time) / _INEXCUSABLE))
-            self.node.evidence.dismiss(batch.lossy_link)
-            batch.loss = None
         self._settle(batch, heard)
         return True
+
+    def _reconsider(self, batch: Batch) -> None:
+        """A late receipt takes the place of the silence. It may show the loss one link further."""
+        if batch.loss is not None:
+            is_cleared = all(parcel.vouched for parcel in batch.parcels)
+            self.node.suspicion.lighten(batch.loss, _ONLY_LATE if is_cleared else _STILL_IN_DOUBT)
+            if is_cleared:
+                self.node.evidence.dismiss(batch.lossy_link)
+            batch.loss = None
 
     def _on_silence(self, batch: Batch) -> None:
         if not batch.settled:
@@ -123,8 +132,13 @@ class Source(Part):
     def _learn(self, batch: Batch, heard: Sequence[Testimony]) -> None:
         links, destination = list(batch.links(heard, self.now())), batch.route[-1]
         strain = self.node.patience.strain()
+        batch.heard = len(heard)
         usual = median_low(link.delay for link in links)
         weights = [self._weigh(link, usual, strain) for link in links]
+        # One slow link among fast ones is no reason for patience: it is to be avoided.
+        is_stalled = usual <= _FAST and max(link.delay for link in links) > 2 * _SLOW
+        if batch.is_answered_by(heard) and batch.closed is not None and not is_stalled:
+            self.node.patience.measure(self.now() - batch.closed, len(heard))
         for link, weight in zip(links, weights, strict=True):
             if not link.excused and link.far != destination:
                 self.node.evidence.note((link.near, link.far), link.lost)
@@ -148,4 +162,5 @@ class Source(Part):
             is_calm = not strain
             doubt = times + (is_calm and not link.broken)
             lost *= min(1, _EXCUSED * (doubt**2 if is_calm else doubt))
-        return max(lost, min(1, delay)) * (1 - _CONGESTION * strain)
+        discount = 1 - _CONGESTION * strain
+        return max(lost * discount, min(1, delay) * (1 if usual_delay <= _FAST else discount))
