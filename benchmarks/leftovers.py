@@ -16,8 +16,10 @@ from benchmarks.cases import EMU, Row
 
 _KILLS = 100
 _PATIENCE = 30.0
+_MARK = f"stubborn-{os.getpid()}"
+_STUBBORN = [f"trap '' TERM; (setsid bash -c 'sleep 99; : {_MARK}' &); sleep 99; : {_MARK}"]
 _LAB = {
-    "nodes": 12,
+    "nodes": {f"n{node}": {"run": _STUBBORN * (node < 2)} for node in range(12)},
     "duration": 1,
     "mobility": "random-waypoint",
     "traffic": [{"random": 3, "rate": 20}],
@@ -35,7 +37,9 @@ def _processes_of(name: str) -> list[Path]:
     found = []
     for path in Path("/proc").glob("[0-9]*/cmdline"):
         with suppress(OSError):
-            found += [path.parent] * (name.encode() in path.read_bytes())
+            found += [path.parent] * any(
+                word.encode() in path.read_bytes() for word in (name, _MARK)
+            )
     return found
 
 

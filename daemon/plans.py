@@ -10,12 +10,19 @@ from emu_daemon.attacks.base import Attack
 from emu_daemon.defences.base import Defence
 from emu_daemon.routing.aodv import Aodv
 from emu_daemon.routing.aomdv import Aomdv
+from emu_daemon.routing.outside import Babel, Batman, Outside
 from emu_daemon.routing.parameters import Parameters
 from emu_daemon.routing.router import Router
 
 PluginT = TypeVar("PluginT")
 
-PROTOCOLS: dict[str, type[Router]] = {"aodv": Aodv, "aomdv": Aomdv}
+PROTOCOLS: dict[str, type[Router]] = {
+    "aodv": Aodv,
+    "aomdv": Aomdv,
+    "babel": Babel,
+    "batman": Batman,
+    "external": Outside,
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,21 @@ class Routing:
     protocol: str = "aodv"
     parameters: Parameters = Parameters()  # noqa: RUF009 (it is frozen)
     defences: tuple[DefencePlan, ...] = ()
+    command: str | None = None  # of an outside router
+    port: int | None = None
+
+    @property
+    def outside(self) -> type[Outside] | None:
+        kind = PROTOCOLS[self.protocol]
+        return kind if issubclass(kind, Outside) else None
+
+    def command_at(self, time_scale: float) -> str | None:
+        seconds = self.parameters.hello_interval * time_scale
+        if self.outside and self.outside.command:
+            return self.outside.command.format(
+                seconds=f"{seconds:.2f}", milliseconds=round(1000 * seconds)
+            )
+        return self.command
 
     @property
     def needs_keys(self) -> bool:

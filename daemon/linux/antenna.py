@@ -24,11 +24,12 @@ _MOST_MUTED = 64
 _PACKET_TYPE, _ETHER_TYPE = (WORD, 0xFFFFF004), (HALF, 12)
 _TTL, _PROTOCOL, _SOURCE, _DESTINATION = (BYTE, 22), (BYTE, 23), (WORD, 26), (WORD, 30)
 _PORT = HALF, 36
-_IPV4 = 0x0800
+_NEXT_HEADER, _IPV6_PORT = (BYTE, 20), (HALF, 56)
+_IPV4, _IPV6 = 0x0800, 0x86DD
 
 
 def _filter_program(
-    own: Address, muted: Collection[tuple[Address, Address]], arrivals: bool
+    own: Address, muted: Collection[tuple[Address, Address]], arrivals: bool, port: int | None
 ) -> list[Instruction]:
     """Messages for us, and unicast data that arrives or starts here but for the muted flows."""
     whole, snapshot = [(RETURN, 0, 0, _WHOLE)], [(RETURN, 0, 0, _SNAPSHOT)]
@@ -38,7 +39,12 @@ def _filter_program(
         *when(_DESTINATION, own, whole),
         REJECT,
     ]
+    foreign = port and [
+        *when(_ETHER_TYPE, _IPV6, when(_NEXT_HEADER, ipv4.UDP, when(_IPV6_PORT, port, snapshot))),
+        *when(_ETHER_TYPE, _IPV4, when(_PROTOCOL, ipv4.UDP, when(_PORT, port, snapshot))),
+    ]
     program = [
+        *(foreign or ()),
         *when(_ETHER_TYPE, _IPV4, [], otherwise=[REJECT]),
         *when(_PROTOCOL, ipv4.UDP, when(_PORT, AODV_PORT, message)),
         *(when(_PACKET_TYPE, socket.PACKET_HOST, whole) if arrivals else []),
@@ -56,8 +62,11 @@ class Antenna:
     on_message: Callable[[bytes, Address, int, bytes], None]
     on_data: Callable[[bytes, Address | None], None]  # a packet's first bytes, and its previous hop
     on_arrival: Callable[[bytes], None]
+    on_foreign: Callable[[bool], None]  # an outside router's message, and whether it is this node's
 
-    def __init__(self, address: Address, clock: Clock) -> None:
+    def __init__(self, address: Address, clock: Clock, port: int | None) -> None:
+        """`port` is an outside router's."""
+        self._port = port
         self._address = address
         self._mac = mac_of(address)
         self._clock = clock
@@ -72,7 +81,8 @@ class Antenna:
         # Without an owner, Linux would answer that the port is closed.
         self._owner = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         attach_filter(self._owner, [REJECT])
-        self._owner.bind(("", AODV_PORT))
+        if port != AODV_PORT:
+            self._owner.bind(("", AODV_PORT))
 
     def show_arrivals(self, show: bool) -> None:
         self._shows_arrivals = show
@@ -88,7 +98,9 @@ class Antenna:
                 frame = self.socket.recv(_WHOLE)
             except OSError:  # nothing more to read, or the interface is down
                 return
-            if control := ethernet.control_in(frame):
+            if self._port and ethernet.udp_port(frame) == self._port:
+                self.on_foreign(frame[6:12] == self._mac)
+            elif control := ethernet.control_in(frame):
                 self.on_message(*control)
             elif packet := ethernet.packet_in(frame):
                 self._count(ipv4.endpoints(packet))
@@ -114,5 +126,6 @@ class Antenna:
 
     def _attach_filter(self) -> None:
         attach_filter(
-            self.socket, _filter_program(self._address, self._muted, self._shows_arrivals)
+            self.socket,
+            _filter_program(self._address, self._muted, self._shows_arrivals, self._port),
         )

@@ -5,6 +5,7 @@ import os
 import socket
 import struct
 from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 
 REQUEST, ACK, REPLACE, CREATE = 0x1, 0x4, 0x100, 0x400
 DUMP = 0x300
@@ -50,8 +51,8 @@ def perform(requests: Iterable[bytes]) -> None:
                     raise OSError(number, f"netlink: {os.strerror(number)}")
 
 
-def dump(kind: int, body: bytes) -> Iterator[bytes]:
-    with route_socket() as sock:
+def dump(kind: int, body: bytes, through: socket.socket | None = None) -> Iterator[bytes]:
+    with nullcontext(through) if through else route_socket() as sock:
         sock.send(message(kind, REQUEST | DUMP, body))
         while True:
             for found, answer in messages(sock.recv(32768)):

@@ -36,18 +36,18 @@ class KernelRoutes:
         self._via_radio = netlink.attribute(_RTA_OIF, struct.pack("i", self._radio))
         self._neighbours: set[Address] = set()
 
-    def route_the_rest_to_tun(self, address: Address) -> None:
+    def route_the_rest_to_tun(self, address: Address, *, diverted_only: bool) -> None:
         """Packets for a node without a route of its own then reach the daemon."""
         where = netlink.attribute(_RTA_DST, packed(NETWORK))
         where += netlink.attribute(_RTA_OIF, struct.pack("i", socket.if_nametoindex(TUN)))
         where += netlink.attribute(_RTA_PREFSRC, packed(address))
-        for table in (_MAIN_TABLE, _DIVERT_TABLE):
+        for table in (_MAIN_TABLE, _DIVERT_TABLE)[diverted_only:]:
             kind = _STATIC, _SCOPE_LINK, _UNICAST
             head = _ROUTE.pack(socket.AF_INET, PREFIX_LENGTH, 0, 0, table, *kind, 0)
             self._request(_NEW_ROUTE, netlink.CREATE, head + where)
 
     def set(self, destination: Address, next_hop: Address) -> None:
-        self._introduce(next_hop)
+        self.introduce(next_hop)
         if next_hop == destination:
             body = self._route(destination, _SCOPE_LINK, 0)
         else:
@@ -58,7 +58,7 @@ class KernelRoutes:
     def delete(self, destination: Address) -> None:
         self._request(_DELETE_ROUTE, 0, self._route(destination, _SCOPE_ANY, 0))
 
-    def _introduce(self, neighbour: Address) -> None:
+    def introduce(self, neighbour: Address) -> None:
         """Without ARP, a frame to a lost neighbour is sent, fails and gives link feedback."""
         if neighbour not in self._neighbours:
             self._neighbours.add(neighbour)

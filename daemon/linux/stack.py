@@ -1,5 +1,6 @@
 """Linux as a daemon's `Stack`, and the readers that feed the daemon."""
 
+import errno
 import os
 import socket
 from collections.abc import Callable
@@ -8,18 +9,25 @@ from contextlib import suppress
 from emu_daemon.host import Clock, Drop, Journal
 from emu_daemon.linux import sockets
 from emu_daemon.linux.antenna import Antenna
+from emu_daemon.linux.foreign import ForeignRoutes
 from emu_daemon.linux.interfaces import open_tun, require_lab_namespace
 from emu_daemon.linux.routes import KernelRoutes
 from emu_daemon.node import Daemon
+from emu_daemon.plans import Routing
 from emu_daemon.wire import ethernet, ipv4
-from emu_daemon.wire.addresses import Address, dotted, is_unicast
+from emu_daemon.wire.addresses import LOCAL_BROADCAST, Address, dotted, is_unicast
 
 
 class LinuxStack:
     _daemon: Daemon
 
     def __init__(
-        self, address: Address, clock: Clock, journal: Journal, queued: Callable[[], int]
+        self,
+        address: Address,
+        clock: Clock,
+        journal: Journal,
+        queued: Callable[[], int],
+        routing: Routing,
     ) -> None:
         require_lab_namespace()
         self._address = address
@@ -27,13 +35,14 @@ class LinuxStack:
         self._withholds = False
         self._tun = open_tun()
         self._routes = KernelRoutes()
-        self._routes.route_the_rest_to_tun(address)
+        self._routes.route_the_rest_to_tun(address, diverted_only=bool(routing.outside))
+        self.foreign = ForeignRoutes(self._routes.introduce) if routing.outside else None
+        self._protocol, self._diverts = routing.protocol, False
         self._raw = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_RAW)
-        self._antenna = Antenna(address, clock)
+        self._antenna = Antenna(address, clock, routing.port)
         self.send_frame = self._antenna.send
         self.set_route = self._routes.set
         self.delete_route = self._routes.delete
-        self.divert_transit = self._routes.divert_transit
         self.divert_own = self._routes.divert_own
         self.show_arrivals = self._antenna.show_arrivals
         self.queued = queued
@@ -44,6 +53,9 @@ class LinuxStack:
         self._antenna.on_message, self._antenna.on_data = daemon.receive, self._on_data
         self._antenna.on_arrival = daemon.data_arrived
         watch(self._antenna.socket.fileno(), self._antenna.read)
+        self._antenna.on_foreign = self._count_message
+        if self.foreign is not None:
+            watch(self.foreign.news.fileno(), self.foreign.read)
         watch(self._tun, self._read_tun)
 
     def overflows(self) -> int:
@@ -56,8 +68,13 @@ class LinuxStack:
     def send_packet(self, packet: bytes) -> None:
         try:
             self._raw.sendto(packet, (dotted(ipv4.endpoints(packet)[1]), 0))
-        except OSError:  # such as many TCP segments in one, handed back by a broken link
-            self._journal.dropped(packet, Drop.LINK_BREAK)
+        except OSError as error:  # or many TCP segments in one, handed back by a broken link
+            is_unreachable = error.errno in (errno.ENETUNREACH, errno.EHOSTUNREACH)
+            self._journal.dropped(packet, Drop.NO_ROUTE if is_unreachable else Drop.LINK_BREAK)
+
+    def divert_transit(self, divert: bool) -> None:
+        self._diverts = divert
+        self._routes.divert_transit(divert)
 
     def withhold_arrivals(self, withhold: bool) -> None:
         self._withholds = withhold
@@ -77,9 +94,19 @@ class LinuxStack:
 
     def _on_data(self, packet: bytes, previous_hop: Address | None) -> None:
         source, destination = ipv4.endpoints(packet)
-        if not is_unicast(destination):
+        if not is_unicast(destination) or destination == LOCAL_BROADCAST:
             return
         self._daemon.data_seen(source, destination, previous_hop)
         is_forwarded = previous_hop is not None and destination != self._address
         if is_forwarded and not self._withholds and ipv4.ttl_of(packet) <= 1:
             self._journal.dropped(packet, Drop.TTL_EXPIRED)
+        elif (
+            is_forwarded
+            and self.foreign
+            and not self._diverts
+            and not self.foreign.reaches(destination)
+        ):
+            self._journal.dropped(packet, Drop.NO_ROUTE)
+
+    def _count_message(self, is_own: bool) -> None:
+        self._journal.count("control_sent" if is_own else "control_received", self._protocol)

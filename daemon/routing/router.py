@@ -26,6 +26,7 @@ class Router(ABC):
     """Messages come in through `intake`, and data through `forwarding`."""
 
     Table = RouteTable
+    Forwarder = Forwarding
     acts_on_copies = False  # whether the later copies of a request show more than a live link
     presets: ClassVar[Mapping[str, Mapping[str, Any]]]  # what a topology file sets goes on top
 
@@ -41,7 +42,7 @@ class Router(ABC):
         self.seen_requests = RecentSet(host.clock, parameters.path_discovery_time)
         self.intake = Intake(self)
         self.data_path = DataPath(self)
-        self.forwarding = Forwarding(self)
+        self.forwarding = self.Forwarder(self)
         self.errors = RouteErrors(host, parameters, self.outbox)
         self.blacklist = Blacklist(host, parameters)
         self.liveness = Liveness(host, self.forwarding.lose_link)

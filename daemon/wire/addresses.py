@@ -10,6 +10,7 @@ BROADCAST: Address = 0xFFFFFFFF
 BROADCAST_MAC = b"\xff" * 6
 NETWORK: Address = int(IPv4Address("10.77.0.0"))
 PREFIX_LENGTH = 16
+LOCAL_BROADCAST: Address = NETWORK + 0xFFFF
 
 ALIASES = 8192  # for each node
 

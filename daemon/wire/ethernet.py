@@ -1,6 +1,7 @@
 """Ethernet frames that carry IPv4."""
 
 import struct
+from collections.abc import Callable, Collection
 
 from emu_daemon.wire import codec, ipv4
 from emu_daemon.wire.addresses import Address, mac_of, owner_of
@@ -9,7 +10,8 @@ from emu_daemon.wire.messages import AODV_PORT
 HEADER_SIZE = 14
 LARGEST_CONTROL = ipv4.MTU - ipv4.HEADER_SIZE - ipv4.UDP_HEADER_SIZE  # with its trailer
 ROOMY_MTU = 1700  # a whole packet and a trailer; 802.11 allows 2,304
-_IPV4, _ARP = b"\x08\x00", b"\x08\x06"
+_IPV4, _ARP, _IPV6 = b"\x08\x00", b"\x08\x06", b"\x86\xdd"
+_UDP, _ICMPV6 = bytes((ipv4.UDP,)), bytes((58,))
 _CONTROL_PORT = AODV_PORT.to_bytes(2)
 _CONTROL = struct.Struct("!12x2sBxH4xBB2xI4x2xH4x")  # across the Ethernet, IP and UDP headers
 
@@ -54,6 +56,23 @@ def is_control(data: bytes) -> bool:
     if data[36:38] == _CONTROL_PORT:
         return data[23] == ipv4.UDP and data[12:14] == _IPV4
     return data[12:14] == _ARP
+
+
+def control_test(ports: Collection[int]) -> Callable[[bytes], bool]:
+    """Like `is_control`, with other routers' messages and IPv6's neighbour discovery."""
+
+    def test(data: bytes) -> bool:
+        is_discovery = data[12:14] == _IPV6 and data[20:21] == _ICMPV6 and data[54:55] >= b"\x82"
+        return is_control(data) or is_discovery or udp_port(data) in ports
+
+    return test if ports else is_control
+
+
+def udp_port(data: bytes) -> int | None:
+    """The destination's, over IPv4 or IPv6."""
+    if data[12:14] == _IPV6:
+        return int.from_bytes(data[56:58]) if data[20:21] == _UDP else None
+    return int.from_bytes(data[36:38]) if data[12:14] == _IPV4 and data[23:24] == _UDP else None
 
 
 def receiver_of(data: bytes) -> Address:

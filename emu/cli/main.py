@@ -123,6 +123,15 @@ def _parser() -> argparse.ArgumentParser:
     run.usage = "emu exec [--lab NAME] NODE -- COMMAND..."
     run.add_argument("node", metavar="NODE")
     run.add_argument("command", nargs="*", metavar="COMMAND", help="the program and its arguments")
+    forward = on_lab("forward", "make a node's TCP port reachable on this host's loopback")
+    forward.add_argument("node", metavar="NODE")
+    forward.add_argument("port", type=_within(units.whole_number, 1, 65535), metavar="PORT")
+    forward.add_argument(
+        "--to",
+        type=_within(units.whole_number, 0, 65535),
+        metavar="LOCAL_PORT",
+        help="the same port, or a free one if that is taken",
+    )
     on_lab("status", "show the running lab", "it")
     on_lab("routes", "show a node's routes", "them").add_argument("node", metavar="NODE")
     move = on_lab("move", "put a node somewhere else")

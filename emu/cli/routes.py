@@ -16,18 +16,18 @@ def run(arguments: Namespace) -> int:
         print_json(answer)
         return 0
     if not answer["routes"]:
-        print(f"{answer['node']} has no routes. It looks for one when it has a packet to send.")
+        print(f"{answer['node']} has no routes. AODV looks for one when it has a packet to send.")
     else:
         rows = (
             (
                 f"{route['destination']} ({route['address']})",
                 *(
-                    "\n".join(str(path[key]) for path in route["paths"] or [route])
+                    "\n".join(shown(path[key], "") for path in route["paths"] or [route])
                     for key in ("next_hop", "hops")
                 ),
                 shown(route["sequence"], "d"),
                 "valid" if route["valid"] else "invalid",
-                f"{route['expires_in_s']:.1f} s",
+                shown(route["expires_in_s"], ".1f", " s"),
                 ", ".join(route["precursors"]),
             )
             for route in answer["routes"]

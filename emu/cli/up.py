@@ -8,7 +8,7 @@ from argparse import Namespace
 from contextlib import closing, suppress
 from typing import Any, NoReturn, TextIO
 
-from emu.cli.check import load_with_warnings
+from emu.cli.check import load_with_warnings, warn_of_names
 from emu.cli.progress import ProgressView, introduce, point_to_capture
 from emu.cli.shared import print_json, say
 from emu.cli.tables import print_result
@@ -22,6 +22,7 @@ from emu.spec.scenario import Scenario
 
 def run(arguments: Namespace) -> int:
     scenario = load_with_warnings(arguments)
+    warn_of_names(scenario)
     require_root()
     if arguments.detach:
         return _detach(scenario, arguments)

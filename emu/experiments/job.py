@@ -10,22 +10,25 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from emu.engines.sim.session import end_of, simulate
+from emu.engines.sim.session import end_of, require_simulable, simulate
 from emu.errors import EmuError, InputError, listed
 from emu.experiments.companions import companions_of, fresh_imports
 from emu.experiments.fingerprint import digest_of, digest_of_file, libraries, own_code
 from emu.results.folder import SCENARIO
 from emu.results.metrics.base import Summary
 from emu.spec.load import load
+from emu.spec.programs import LOGS
 from emu.spec.resolved import resolved
 from emu.spec.scenario import Scenario
 
 ENGINES = ("sim", "live")
+_LONGEST_LOG = 2**20
 
 
 class Result(NamedTuple):
     summary: Summary | None
     error: str | None = None
+    logs: tuple[tuple[str, bytes], ...] = ()  # of its programs, by name
 
 
 class _File(NamedTuple):
@@ -52,6 +55,7 @@ class Job:
     companions: frozenset[Path]
     surroundings: str
     has_attacks: bool
+    runs_commands: bool
 
     @classmethod
     def of(cls, scenario: Scenario, engine: str) -> "Job":
@@ -59,6 +63,8 @@ class Job:
             raise InputError(
                 f"{scenario.name}: an unattended lab needs an end; give it a `duration`"
             )
+        if engine == "sim":
+            require_simulable(scenario)
         end_of(scenario)
         text, inputs = resolved(scenario)
         files = tuple(_File(name, file.data, file.path.resolve()) for name, file in inputs.items())
@@ -66,7 +72,14 @@ class Job:
         companions = frozenset(path for script in scripts for path in companions_of(script))
         surroundings = digest_of([libraries().encode(), *map(digest_of_file, sorted(companions))])
         return cls(
-            engine, text, files, own_code(), companions, surroundings, bool(scenario.attacks)
+            engine,
+            text,
+            files,
+            own_code(),
+            companions,
+            surroundings,
+            bool(scenario.attacks),
+            scenario.runs_commands,
         )
 
     def fingerprint(self) -> str:
@@ -96,8 +109,17 @@ class Job:
 
 
 def attempt(job: Job) -> Result:
+    if not job.runs_commands:
+        return _attempt(job, None)
+    with tempfile.TemporaryDirectory(prefix="emu-") as folder:
+        result = _attempt(job, Path(folder))
+        logs = (path for path in Path(folder, LOGS).glob("*.log") if not path.is_symlink())
+        return result._replace(logs=tuple((path.name, _end_of(path)) for path in logs))
+
+
+def _attempt(job: Job, out: Path | None) -> Result:
     try:
-        summary = job.run()
+        summary = job.run(out)
     except EmuError as error:
         return Result(None, str(error))
     except (Exception, SystemExit) as error:
@@ -105,6 +127,12 @@ def attempt(job: Job) -> Result:
     if failed := summary["fidelity"]["failed_nodes"]:
         return Result(None, f"{listed(failed)} died or hung; run it with `emu up` to see why")
     return Result(summary)
+
+
+def _end_of(log: Path) -> bytes:
+    with log.open("rb") as file:
+        file.seek(max(0, log.stat().st_size - _LONGEST_LOG))
+        return file.read()
 
 
 def _run_lab(topology: Path, out: Path) -> Summary:

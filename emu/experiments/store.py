@@ -9,6 +9,7 @@ from pathlib import Path
 from emu.errors import EmuError, error_at
 from emu.experiments.job import Job, Result
 from emu.results.ownership import hand_over, open_folder, replace_file
+from emu.spec.programs import LOGS
 
 INDEX, RESULTS, MEANS, RUNS, FIGURES = "sweep.json", "results.csv", "means.csv", "runs", "figures"
 
@@ -58,14 +59,24 @@ class Store:
         return None
 
     def keep(self, fingerprint: str, job: Job, result: Result) -> None:
-        record = result._asdict() | {"scenario": job.scenario}
+        record = {"summary": result.summary, "error": result.error, "scenario": job.scenario}
+        for name, data in result.logs:
+            self.write(f"{RUNS}/{fingerprint}/{LOGS}/{name}", data)
         self.write(f"{RUNS}/{fingerprint}.json", json.dumps(record).encode())
 
     def write(self, name: str, data: bytes) -> None:
         """All or nothing."""
         parent, _, name = name.rpartition("/")
         try:
-            replace_file(self._folders[parent], name, data)
+            folder = (
+                os.dup(self._folders[parent])
+                if parent in self._folders
+                else open_folder(self.path / parent)
+            )
+            try:
+                replace_file(folder, name, data)
+            finally:
+                os.close(folder)
         except OSError as error:
             raise EmuError(
                 f"{self.path}: cannot write {name} ({error.strerror}); finished runs are kept. "

@@ -18,7 +18,7 @@ from emu.results.metrics.base import Title
 Row: TypeAlias = dict[str, Any]
 
 INTERVAL, DEFINED = ".ci95", ".n"
-_BY_NODE_OR_FLOW = ("flows", "drops_by_node", "energy.nodes")
+_BY_NODE_OR_FLOW = ("flows", "drops_by_node", "energy.nodes", "tcp.flows")
 _NOT_MEASURED = ("seed", "format")
 _RELATIVE = {"relative_pdr": "pdr", "relative_control": "control.total"}
 _COUNTERS = (
@@ -47,7 +47,11 @@ def _flattened(summary: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[s
     for key, value in summary.items():
         if prefix + key in _BY_NODE_OR_FLOW:
             continue
-        if isinstance(value, dict):
+        if prefix + key == "programs":
+            yield from (
+                (f"programs.{n}.exit_code", own["exit_code"]) for n, own in enumerate(value)
+            )
+        elif isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
         elif prefix == "tables.":
             yield prefix + key, len(value)

@@ -15,6 +15,7 @@ from emu.results.capture.pcap import PcapWriter
 from emu.results.journal import Event
 from emu.results.metrics.base import Summary
 from emu.results.ownership import create_file, open_folder, replace_file
+from emu.spec.programs import LOGS
 from emu.spec.resolved import resolved
 from emu.spec.scenario import Scenario
 
@@ -38,6 +39,7 @@ class RunFolder:
         self._has_summary = False
         self._log: BinaryIO | None = None
         self._capture: BinaryIO | None = None
+        self.logs: int | None = None  # the folder for programs' output
         self.pcap: PcapWriter | None = None
         self.path = path or Path("runs")
         try:
@@ -75,10 +77,13 @@ class RunFolder:
             with suppress(OSError):
                 for name in self._made_files:
                     os.unlink(name, dir_fd=self._descriptor)
+                for name in os.listdir(self.logs) if self.logs is not None else ():
+                    os.unlink(name, dir_fd=self.logs)
                 for folder in reversed(self._made_folders):
                     folder.rmdir()
-        if self._descriptor >= 0:
-            os.close(self._descriptor)
+        for descriptor in (self._descriptor, self.logs):
+            if descriptor is not None and descriptor >= 0:
+                os.close(descriptor)
 
     def _open_unique_folder(self, name: str) -> None:
         stem = f"{name}-{time.strftime('%Y%m%d-%H%M%S')}"
@@ -95,6 +100,8 @@ class RunFolder:
         names = {SCENARIO, EVENTS, SUMMARY, *inputs}
         if pcap:
             names |= {CAPTURE, DISSECTOR}
+        if scenario.runs_commands:
+            names.add(LOGS)
         if taken := names.intersection(os.listdir(self._descriptor)):
             problem = f"it already holds {min(taken)}; choose another --out, or move that run away"
             raise error_at(self.path, None, problem)
@@ -106,6 +113,8 @@ class RunFolder:
             self.pcap = PcapWriter(self._capture.fileno(), str(self.path / CAPTURE))
             with self._create(DISSECTOR) as file:
                 file.write(dissector())
+        if LOGS in names:
+            self.logs = open_folder(self.path / LOGS, self._made_folders)
         for name, source in inputs.items():
             with self._create(name) as copy:
                 copy.write(source.data)

@@ -59,9 +59,10 @@ def _step_into(parent: int, path: Path, made: list[Path]) -> int:
     return os.open(path.name, _SEARCH, dir_fd=parent)
 
 
-def create_file(folder: int, name: str) -> BinaryIO:
+def create_file(folder: int, name: str, *, append: bool = False) -> BinaryIO:
     """A new file only, so nothing is overwritten and no link is followed."""
-    descriptor = os.open(name, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666, dir_fd=folder)
+    access = os.O_RDWR | os.O_APPEND if append else os.O_WRONLY
+    descriptor = os.open(name, access | os.O_CREAT | os.O_EXCL, 0o666, dir_fd=folder)
     hand_over(descriptor)
     return os.fdopen(descriptor, "wb")
 

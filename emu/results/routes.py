@@ -1,6 +1,6 @@
 """A daemon's tables, as `emu routes` shows them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from math import isfinite
 from typing import Any
 
@@ -14,11 +14,15 @@ _MOST_ROWS = 2000  # of a table that forged addresses have filled
 _MOST_RECORDED_ROWS, _LONGEST_CELL = 100, 200
 
 
-def describe(daemon: Daemon, name_at: Callable[[Address], str]) -> dict[str, Any]:
+def describe(
+    daemon: Daemon, name_at: Callable[[Address], str], foreign: Mapping[Address, Address | None]
+) -> dict[str, Any]:
+    """`foreign` has the next hops of an outside router."""
     router, now = daemon.router, daemon.host.clock.now()
     routes = sorted(router.table if router else (), key=lambda route: route.destination)
     return {
-        "routes": [_route(route, now, name_at) for route in routes[:_MOST_ROWS]],
+        "routes": [_route(route, now, name_at) for route in routes[:_MOST_ROWS]]
+        + [_foreign_route(node, foreign[node], name_at) for node in sorted(foreign)],
         "defences": {
             plugin.name: _tables(plugin, name_at, _MOST_ROWS)
             for plugin in (router.plugins if router else ())
@@ -67,4 +71,19 @@ def _route(route: Route, now: float, name_at: Callable[[Address], str]) -> dict[
             for path in route.paths
             if path is route.paths[0] or path.expires > now
         ],
+    }
+
+
+def _foreign_route(
+    destination: Address, next_hop: Address | None, name_at: Callable[[Address], str]
+) -> dict[str, Any]:
+    """The kernel knows no more of it."""
+    return {
+        "destination": name_at(destination),
+        "address": dotted(destination),
+        "next_hop": next_hop and name_at(next_hop),
+        **dict.fromkeys(("hops", "sequence", "expires_in_s")),
+        "valid": next_hop is not None,
+        "precursors": [],
+        "paths": [],
     }

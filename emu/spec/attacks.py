@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 from emu.addressing import address_of
 from emu.errors import OptionError
+from emu.models.traffic.bulk import Bulk
 from emu.models.traffic.flow import Flow
 from emu.spec.context import Reading, Writing
 from emu.spec.forms import Form, ListOf, NodeByIndex, Schema, either
@@ -15,7 +16,7 @@ from emu.spec.kinds import Record
 from emu.spec.nodes import Node
 from emu.spec.placement import PLACEMENTS, ranked
 from emu.spec.plugins import PluginKinds
-from emu_daemon.attacks.base import Attack
+from emu_daemon.attacks.base import Attack, speaks_aodv
 from emu_daemon.attacks.catalogue import ATTACKS
 from emu_daemon.options import Choice, Quantity, Seconds
 from emu_daemon.plans import AttackPlan
@@ -55,7 +56,7 @@ class _Entry(NamedTuple):
     plan: AttackPlan
 
 
-def spare_nodes(nodes: Sequence[Node], flows: Iterable[Flow]) -> list[int]:
+def spare_nodes(nodes: Sequence[Node], flows: Iterable[Flow | Bulk]) -> list[int]:
     """Those that run a daemon and end no flow, the last first."""
     busy = {node for flow in flows for node in (flow.source, flow.destination)}
     return [node.index for node in reversed(nodes) if node.index not in busy and node.routing]
@@ -63,7 +64,7 @@ def spare_nodes(nodes: Sequence[Node], flows: Iterable[Flow]) -> list[int]:
 
 class AttacksForm(Form):
     def read(self, value: Value, reading: Reading) -> tuple[Assignment, ...]:
-        nodes, flows = reading.known["nodes"], reading.known["flows"]
+        nodes, flows = reading.known["nodes"], reading.known["traffic"]
         entries = [_read_entry(entry, reading) for entry in value.as_list()]
         named = {node for entry in entries for node in entry.deployment.nodes or ()}
         spare = [node for node in spare_nodes(nodes, flows) if node not in named]
@@ -89,6 +90,10 @@ class AttacksForm(Form):
                 if node.routing is None:
                     problem = f"{node.name} runs no daemon; give it a routing protocol"
                     raise fields["nodes"].error(problem)
+                if node.routing.outside and speaks_aodv(entry.plan.kind):
+                    fits = " or ".join(n for n, kind in ATTACKS.items() if not speaks_aodv(kind))
+                    problem = f"{entry.plan.type} speaks AODV, but {node.name} runs"
+                    raise fields.whole.error(f"{problem} {node.routing.protocol}; try {fits}")
                 if assignment in assignments:
                     raise fields.whole.error(f"{node.name} is given this attack twice; remove one")
                 assignments.append(assignment)

@@ -1,6 +1,9 @@
 """Nodes, as files and commands name them."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 
 from emu.errors import unknown
 from emu.spec.inputs import units
@@ -33,3 +36,19 @@ class Names:
             return self.find(value.text("a node's name"))
         except ValueError as error:
             raise value.error(str(error)) from None
+
+
+def ascii_name(name: str) -> str:
+    """As programs that know international names look it up."""
+    with suppress(UnicodeError):
+        return name.encode("idna").decode()
+    return name
+
+
+def unresolvable(names: Sequence[str]) -> list[str]:
+    """Those that programs would not take for their node."""
+    same = Counter(name.lower() for name in (*names, "localhost"))
+    looks_numeric = re.compile(r"(\d+|0x[\da-f]+)(\.(\d+|0x[\da-f]+)){0,3}|.*:.*", re.IGNORECASE)
+    return [
+        n for n in names if same[n.lower()] > 1 or not n.isascii() or looks_numeric.fullmatch(n)
+    ]

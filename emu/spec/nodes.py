@@ -15,6 +15,7 @@ from emu.spec.inputs import units
 from emu.spec.inputs.values import Fields, Value
 from emu.spec.kinds import Key, Record, mapping_of
 from emu.spec.names import LONGEST_NAME
+from emu.spec.programs import Program, ProgramsForm
 from emu.spec.routing import ROUTING
 from emu.spec.types import MOST_NODES, Point
 from emu_daemon.plans import AttackPlan, Routing
@@ -30,6 +31,7 @@ class Node:
     mobility: Annotated[Mobility, MOBILITY]
     trajectory: Annotated[Trajectory, Key(None)] = field(compare=False, repr=False)
     attacks: Annotated[tuple[AttackPlan, ...], Key(None)] = ()
+    run: Annotated[tuple[Program, ...], ProgramsForm()] | None = None
 
     @property
     def address(self) -> Address:

@@ -76,7 +76,7 @@ def ranked(
 def _pairs(reading: Reading) -> list[Pair]:
     """The flows' ends, or without flows any nodes."""
     random, nodes = reading.random("pairs"), range(len(reading.known["nodes"]))
-    pairs = [(flow.source, flow.destination) for flow in reading.known["flows"]]
+    pairs = [(flow.source, flow.destination) for flow in reading.known["traffic"]]
     pairs = pairs or [(random.choice(nodes), random.choice(nodes)) for _ in range(_MOST_PAIRS)]
     return random.sample(pairs, min(len(pairs), _MOST_PAIRS))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, MutableSequence
+from collections.abc import Callable, Iterable, Iterator, MutableSequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -26,6 +26,7 @@ from emu.models.radio.link import LinkRadio
 from emu.models.radio.presence import with_presence
 from emu.models.radio.shape import Link, Shape
 from emu.models.radio.world import World
+from emu.models.traffic.bulk import Bulk
 from emu.models.traffic.flow import Flow
 from emu.spec.attacks import Assignment, AttacksForm
 from emu.spec.context import random_stream
@@ -43,9 +44,11 @@ from emu_daemon.options import Period, Quantity, Seconds
 from emu_daemon.plans import Routing, is_insider
 from emu_daemon.routing.plugin import overrides
 from emu_daemon.wire.addresses import Address, dotted
+from emu_daemon.wire.ethernet import control_test
 
 FORMAT = 1
 AUTO = "auto"
+_CONVERGENCE = 10  # hello intervals that an outside router needs for a few hops
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,13 +66,14 @@ class Scenario:
         int | str, AmountOrWord(Quantity("count", 1, MOST_NODES), AUTO, "each")
     ] = AUTO
     area: Area = (600.0, 600.0)
+    ipv6: bool = False
     radio: Annotated[Radio, RADIO] = field(default_factory=LinkRadio)
     energy: Annotated[Energy, Record(Energy)] | None = None
     routing: Annotated[Routing | None, ROUTING] = field(default_factory=Routing)
     mobility: Annotated[Mobility, MOBILITY] = field(default_factory=Static)
     nodes: Annotated[tuple[Node, ...], NodesForm()]
     links: Annotated[tuple[Link, ...], LinksForm()] | None = None
-    flows: Annotated[tuple[Flow, ...], TrafficForm(), Key("traffic")] = ()
+    traffic: Annotated[tuple[Flow | Bulk, ...], TrafficForm()] = ()
     attacks: Annotated[tuple[Assignment, ...], AttacksForm()] = ()
     events: Annotated[tuple[Change, ...], EventsForm()] = ()
     warnings: Annotated[tuple[str, ...], Key(None)] = field(default=(), compare=False)
@@ -98,9 +102,19 @@ class Scenario:
         if self.listeners:
             yield "radio", "let a plug-in overhear"
 
+    def beyond_the_simulator(self) -> Iterator[str]:
+        """What keeps wall time, and so runs only live."""
+        for node in self.nodes:
+            if node.routing and node.routing.outside:
+                yield f"the router `{node.routing.protocol}`"
+            if node.run:
+                yield f"the programs of {node.name}"
+        if self.transfers:
+            yield "TCP flows"
+
     def remarks(self) -> Iterator[tuple[str, str]]:
         """What is valid, but unlikely to be meant."""
-        if late := sum(flow.start >= self.end for flow in self.flows):
+        if late := sum(flow.start >= self.end for flow in self.traffic):
             yield "duration", f"the run ends before {late} of its flows start"
         if late := sum(plan.start >= self.end for _, plan in self.attacks):
             yield "duration", f"the run ends before {late} of its attacks start"
@@ -125,10 +139,46 @@ class Scenario:
             silence = parameters.allowed_hello_loss * parameters.hello_interval
             if parameters.active_route_timeout <= silence:
                 yield "routing", f"RFC 3561 needs an active_route_timeout above {silence:g} s"
+        if (
+            self.transfers
+            and not self.radio.counts_airtime
+            and not all(s.rate for s in self._shapes)
+        ):
+            yield "traffic", "without radio.rate, a TCP flow measures only this host"
+        if self.routing and self.routing.outside:
+            first = max(self.warmup, min((flow.start for flow in self.flows), default=math.inf))
+            if first < (needed := _CONVERGENCE * self.routing.parameters.hello_interval):
+                yield (
+                    "traffic",
+                    f"routes take a while; start flows, or end a warmup, at {needed:g} s",
+                )
         if self.energy and not self.radio.counts_airtime and not any(s.rate for s in self._shapes):
             yield "energy", "frames take no time without radio.rate, so only `idle` counts"
         if self.links is not None and any(isinstance(event, Move) for event in self.events):
             yield "events", "moving does not change explicit links; use cut and restore"
+
+    @cached_property
+    def flows(self) -> tuple[Flow, ...]:
+        """Those over UDP, whose packets are followed one by one."""
+        return tuple(flow for flow in self.traffic if isinstance(flow, Flow))
+
+    @cached_property
+    def transfers(self) -> tuple[Bulk, ...]:
+        return tuple(flow for flow in self.traffic if isinstance(flow, Bulk))
+
+    @property
+    def runs_commands(self) -> bool:
+        return any(node.run or (node.routing and node.routing.outside) for node in self.nodes)
+
+    @cached_property
+    def is_control(self) -> Callable[[bytes], bool]:
+        """Tells a frame with any router's message from one with data."""
+        return control_test({n.routing.port for n in self.nodes if n.routing and n.routing.port})
+
+    def has_ipv6(self, node: Node) -> bool:
+        """A node without a daemon may be given any router."""
+        outside = node.routing and node.routing.outside
+        return self.ipv6 or not node.routing or bool(outside and outside.needs_ipv6)
 
     @property
     def end(self) -> float:
@@ -164,13 +214,15 @@ class Scenario:
     def is_shaped(self) -> bool:
         return any(shape != Shape(queue=shape.queue) for shape in self._shapes)
 
-    def nodes_with(self, hook: str) -> set[int]:
-        """Those whose plug-ins override it."""
+    def nodes_with(self, *hooks: str) -> set[int]:
+        """Those whose plug-ins override any."""
         return {
             node.index
             for node in self.nodes
-            if any(overrides(plan.kind, hook) for plan in node.attacks)
-            or (node.routing and any(overrides(plan.kind, hook) for plan in node.routing.defences))
+            if any(overrides(plan.kind, *hooks) for plan in node.attacks)
+            or (
+                node.routing and any(overrides(plan.kind, *hooks) for plan in node.routing.defences)
+            )
         }
 
     @property
@@ -254,7 +306,17 @@ class Scenario:
         )
         listening = self.listeners, Aliases(clock, posing), self.random("overhearing")
         return self.radio.medium(
-            Setup(world, clock, self.random("radio"), antennas, tally, queues, told, *listening)
+            Setup(
+                world,
+                clock,
+                self.random("radio"),
+                antennas,
+                tally,
+                queues,
+                told,
+                *listening,
+                self.is_control,
+            )
         )
 
 

@@ -8,6 +8,7 @@ from random import Random
 from typing import Any
 
 from emu.models.traffic import TRAFFIC
+from emu.models.traffic.bulk import Bulk
 from emu.models.traffic.csv_flows import read_csv_flows
 from emu.models.traffic.flow import MOST_FLOWS, Flow
 from emu.models.traffic.ns2 import read_ns2_flows
@@ -28,8 +29,8 @@ _SOURCES: dict[str, Schema] = {
 class TrafficForm(Form):
     """An entry is one flow, a number of random ones, or a file of them."""
 
-    def read(self, value: Value, reading: Reading) -> tuple[Flow, ...]:
-        flows: list[Flow] = []
+    def read(self, value: Value, reading: Reading) -> tuple[Flow | Bulk, ...]:
+        flows: list[Flow | Bulk] = []
         for number, entry in enumerate(value.as_list()):
             if not entry.is_mapping:
                 raise entry.expected("a mapping, such as {from: a, to: b}")
@@ -50,7 +51,7 @@ class TrafficForm(Form):
                 raise entry.error(f"more than the limit of {MOST_FLOWS} flows; remove some")
         return tuple(flows)
 
-    def write(self, value: tuple[Flow, ...], writing: Writing) -> list[dict[str, Any]]:
+    def write(self, value: tuple[Flow | Bulk, ...], writing: Writing) -> list[dict[str, Any]]:
         return [TRAFFIC.write(flow, writing) for flow in value]
 
     def schema(self) -> Schema:
@@ -59,7 +60,7 @@ class TrafficForm(Form):
 
 def _random_flows(
     record: Record, fields: Fields, reading: Reading, random: Random
-) -> Iterator[Flow]:
+) -> Iterator[Flow | Bulk]:
     count, node_count = fields["random"].integer(0, MOST_FLOWS), len(reading.names)
     tenth = min(math.ceil(node_count / 10), max(0, node_count - 2))
     usable = max(0, node_count - fields.get("spare", lambda v: _spare(v, node_count), tenth))
@@ -74,9 +75,10 @@ def _random_flows(
         if (source, destination) not in drawn:
             drawn.add((source, destination))
             ends = {"source": source, "destination": destination}
-            flow: Flow = record.build(fields, reading, given | ends)
+            flow: Flow | Bulk = record.build(fields, reading, given | ends)
             # Out of step, as independent sources would be.
-            delay = phase * min(1 / flow.rate, min(flow.stop, LONGEST_TIME) - flow.start)
+            gap = 1 / flow.rate if isinstance(flow, Flow) else 1.0
+            delay = phase * min(gap, min(flow.stop, LONGEST_TIME) - flow.start)
             yield replace(flow, start=flow.start + delay)
 
 
@@ -86,13 +88,13 @@ def _spare(value: Value, node_count: int) -> int:
     return math.ceil(round(value.quantity(units.share) * node_count, 6))
 
 
-def _flows_in_file(value: Value, reading: Reading) -> list[Flow]:
+def _flows_in_file(value: Value, reading: Reading) -> list[Flow | Bulk]:
     file = reading.file(value)
     text = file.text()
     if re.search(r"^[ \t]*(\$[a-z]|set[ \t]+\S+[ \t]+\[)", text, re.MULTILINE | re.IGNORECASE):
         flows = read_ns2_flows(file.path, text, len(reading.names), reading.warn)
     else:
-        flows = read_csv_flows(file.path, text, reading.names.find, reading.warn)
+        flows = [*read_csv_flows(file.path, text, reading.names.find, reading.warn)]
     if not flows:
         reading.warn(value.remark("the file gives no flow; add some, or remove this entry"))
     return flows

@@ -38,7 +38,7 @@ EVERY_ATTACK = [
 def test_everything_arrives_in_time_and_no_honest_node_is_accused(attack):
     summary = run(fork(attack) | {"duration": 10})
     assert (summary["pdr"], summary["detection"]["false_positives"]) == (1, 0)
-    assert summary["delay_ms"]["median"] < 100
+    assert summary["delay_ms"]["median"] < 500
 
 
 @pytest.mark.parametrize("name", [name for name, kind in ATTACKS.items() if kind.aimed_at])

@@ -7,18 +7,21 @@ from functools import partial
 from emu.engines.live.capture.whole_lab import run_capture
 from emu.engines.live.carriers.base import Surroundings
 from emu.engines.live.clock import LabClock
+from emu.engines.live.control.registry import Entry
 from emu.engines.live.kernel import syscalls, wiring
 from emu.engines.live.processes.board import Board
 from emu.engines.live.processes.channel import Channel
 from emu.engines.live.processes.family import Child, Processes, raise_open_file_limit
 from emu.engines.live.processes.nodes import Group, run_nodes
 from emu.engines.live.processes.radio import run_radio
+from emu.engines.live.programs.launcher import Setting, run_launcher
 from emu.errors import EmuError
 from emu.results.capture.pcap import PcapWriter
+from emu.results.folder import RunFolder
 from emu.spec.scenario import Scenario
 
 _MOST_NODES_APART = 20  # with `processes: auto`
-_FILES_PER_NODE, _SPARE_FILES = 10, 128
+_FILES_PER_NODE, _SPARE_FILES = 12, 128
 
 
 def process_count(scenario: Scenario, cores: int, most_files: int) -> int:
@@ -34,7 +37,7 @@ def process_count(scenario: Scenario, cores: int, most_files: int) -> int:
 
 class Lab:
     def __init__(
-        self, scenario: Scenario, carrier: str, cleanup: ExitStack, pcap: PcapWriter | None = None
+        self, scenario: Scenario, carrier: str, cleanup: ExitStack, entry: Entry, folder: RunFolder
     ) -> None:
         """Closing `cleanup` removes all of it, even if this fails halfway."""
         self._scenario = scenario
@@ -43,8 +46,10 @@ class Lab:
         cleanup.callback(self.processes.end_all)
         # netem and the relay need real frames, and a foreign router needs real checksums.
         offload = carrier == "kernel" and not scenario.is_shaped
-        self._offload = offload and all(node.routing for node in scenario.nodes)
-        self._offload &= not scenario.nodes_with("on_arrival")  # which needs real packets
+        self._offload = offload and all(n.routing and not n.routing.outside for n in scenario.nodes)
+        self._offload &= not scenario.nodes_with(
+            "on_arrival", "on_admission"
+        )  # which needs real packets
         most_files = raise_open_file_limit(_FILES_PER_NODE * len(scenario.nodes) + _SPARE_FILES)
         count = process_count(scenario, len(os.sched_getaffinity(0)), most_files)
         self.group_of = [node.index % count for node in scenario.nodes]
@@ -65,9 +70,13 @@ class Lab:
             with self.processes.starting():
                 self.groups = [self._start_group(number, hub) for number in range(count)]
                 self.radio = self._start_radio(carrier, hub)
-                self.capture = self._start_capture(pcap, hub) if pcap else None
+                self.capture = self._start_capture(folder.pcap, hub) if folder.pcap else None
+                self.launcher = self._start_launcher(entry, folder)
             self.end = os.pidfd_open(self.radio.pid)  # readable once the lab is gone
             cleanup.callback(os.close, self.end)
+            self.ending, lifeline = os.pipe()  # readable once it has begun to end
+            cleanup.callback(os.close, self.ending)
+            self.announce_end = cleanup.enter_context(os.fdopen(lifeline, "wb")).close
         except OSError as error:
             raise EmuError(
                 f"cannot create the lab ({error.strerror}); raise the host's limits on processes, "
@@ -88,7 +97,11 @@ class Lab:
         return ours, theirs
 
     def _wire(self, node: int) -> None:
-        wiring.wire_node(self._wiring[node], offload=self._offload)
+        wiring.wire_node(
+            self._wiring[node],
+            offload=self._offload,
+            ipv6=self._scenario.has_ipv6(self._scenario.nodes[node]),
+        )
 
     def _start_group(self, number: int, hub: int) -> Child:
         namespaces = {node: self.namespaces[node] for node in self.nodes_in(number)}
@@ -118,3 +131,12 @@ class Lab:
             main = partial(run_capture, self._scenario, pcap, theirs, self.clock, hub)
             keep = [hub, theirs.fileno(), pcap.descriptor]
             return Child(self.processes.fork("emu capture", main, keep), ours)
+
+    def _start_launcher(self, entry: Entry, folder: RunFolder) -> Child:
+        ours, theirs = self._new_channel()
+        with theirs.socket:
+            out = str(folder.path.absolute())
+            setting = Setting(self.clock, self.namespaces, entry, folder.logs, out)
+            main = partial(run_launcher, self._scenario, theirs, setting)
+            keep = [theirs.fileno(), *self.namespaces, *filter(None, [folder.logs])]
+            return Child(self.processes.fork("emu programs", main, keep), ours)

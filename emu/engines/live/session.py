@@ -10,10 +10,11 @@ from typing import Any, Protocol
 from emu.engines.live import features
 from emu.engines.live.control import registry
 from emu.engines.live.control.commands import Commands
-from emu.engines.live.control.enter import write_hosts
 from emu.engines.live.control.server import Answer, ControlServer
 from emu.engines.live.lab import Lab
 from emu.engines.live.processes.prometheus import Prometheus, find_program
+from emu.engines.live.programs.machine import write_hosts
+from emu.engines.live.programs.tasks import require_routers
 from emu.engines.live.supervisor import Supervisor
 from emu.errors import EmuError
 from emu.results.folder import RunFolder
@@ -57,13 +58,14 @@ def run_live(
             if endpoint.is_public:
                 view.notice(f"whoever can reach {metrics_address} can read the metrics")
             features.require_essentials()
+            require_routers(scenario)
             carrier, notice = features.choose_carrier(scenario)
             if notice:
                 view.notice(notice)
             write_hosts(entry.hosts, {node.name: node.address for node in scenario.nodes})
             folder = RunFolder(scenario, out, pcap=pcap)
             cleanup.callback(folder.close)
-            lab = Lab(scenario, carrier, cleanup, folder.pcap)
+            lab = Lab(scenario, carrier, cleanup, entry, folder)
             scraper = None
             if program is not None:
                 view.notice("the lab begins once Prometheus scrapes it, in a few seconds")

@@ -14,12 +14,15 @@ from emu.engines.live.lab import Lab
 from emu.engines.live.processes.board import IDLE
 from emu.engines.live.processes.channel import REPORT_INTERVAL
 from emu.engines.live.processes.peer import LOOK_INTERVAL, Peer
-from emu.errors import EmuError, listed
+from emu.engines.live.programs.tasks import Task
+from emu.errors import EmuError, listed, quoted
 from emu.models.radio.changes import Down
 from emu.results.folder import RunFolder
+from emu.results.journal import Event
 from emu.results.metrics.base import Summary
 from emu.results.saving import Interims, save
 from emu.results.summary import Results, Status
+from emu.spec.programs import LOGS
 from emu.spec.scenario import AUTO
 
 # Real seconds.
@@ -57,7 +60,10 @@ class Supervisor:
         self._captures = (
             [Peer(lab.capture, self._take_news, self._capture_failed)] if lab.capture else []
         )
-        self._everyone = [self.radio, *self.groups, *self._captures]
+        self.launcher = Peer(lab.launcher, self._take_news, self._launcher_failed)
+        self._everyone = [self.radio, *self.groups, *self._captures, self.launcher]
+        for kind in ("node_down", "node_up"):
+            recorder.subscribe(kind, self._pass_on_power, always=True)
         self._uncaptured = 0
         self._scenario = recorder.scenario
         self._on_progress = on_progress
@@ -94,6 +100,8 @@ class Supervisor:
         await self._drain(interrupted)
         for number in await self._ask_all(self.groups, "finish"):
             self.recorder.silent.update(self.lab.nodes_in(number))
+        self.lab.announce_end()
+        await self._ask_all([self.launcher], "finish")
         await self._ask_all([self.radio, *self._captures], None)
         if not looking.cancel():
             looking.result()
@@ -123,6 +131,8 @@ class Supervisor:
             await self._unless_stopped(self._until_ready([self.radio]))
         if not self._stopping.is_set():
             await self._ask_all(self.groups, "connect", _START_PATIENCE)
+        if not self._stopping.is_set():
+            await self._unless_stopped(self._launch())
         if self._failure is not None:
             raise self._failure
         if self._stopping.is_set():
@@ -136,6 +146,9 @@ class Supervisor:
         await asyncio.sleep(self.clock.real_seconds_to(0))
         self._save()
         return True
+
+    async def _launch(self) -> None:
+        await self._ask_all([self.launcher], "launch", _START_PATIENCE)
 
     async def _until_ready(self, peers: Iterable[Peer]) -> None:
         try:
@@ -208,10 +221,26 @@ class Supervisor:
                 self.recorder.absorb(*reports)
             case ("node_failed", node, reason, details):
                 self._nodes_failed([node], reason, details)
+            case ("program_failed", task, code, words):
+                self._program_failed(
+                    task, f"ended with exit code {code}" + f" ({words})" * bool(words)
+                )
             case ("printed", line):
                 self._on_notice(line)
             case ("missed", frames):
                 self._uncaptured = frames
+
+    def _pass_on_power(self, event: Event) -> None:
+        self.launcher.tell("power", event["node"], event["event"] == "node_up")
+
+    def _program_failed(self, task: Task, fate: str) -> None:
+        name = self.recorder.names[task.node]
+        if task.number is not None:
+            self._notify(f"{quoted(task.command)} in {name} {fate}; see {LOGS}/{task.log}")
+        elif self.started.is_set():
+            self._nodes_failed([task.node], f"its router {fate}", "")
+        else:
+            self.abort(EmuError(f"the router of {name} {fate}; try {quoted(task.command)} by hand"))
 
     def _group_failed(self, group: int, reason: str, details: str) -> None:
         nodes = [node for node in self.lab.nodes_in(group) if node not in self.recorder.failed]
@@ -235,15 +264,22 @@ class Supervisor:
         self.radio.tell(
             "apply", [Down(0.0, node) for node in nodes]
         )  # or they would go on forwarding
+        if nodes:
+            self._notify(f"{self._named(nodes)} failed: {reason}. The lab goes on")
+
+    def _notify(self, failure: str) -> None:
         self._failure_notices += 1
-        if nodes and self._failure_notices <= _MOST_FAILURE_NOTICES:
-            self._on_notice(f"{self._named(nodes)} failed: {reason}. The lab goes on")
+        if self._failure_notices <= _MOST_FAILURE_NOTICES:
+            self._on_notice(failure)
         elif self._failure_notices == _MOST_FAILURE_NOTICES + 1:
-            self._on_notice("more nodes fail; events.jsonl has each")
+            self._on_notice("more nodes or programs fail; events.jsonl has each")
 
     def _named(self, nodes: list[int]) -> str:
         names = [self.recorder.names[node] for node in nodes]
         return f"node{'s' * (len(nodes) > 1)} {listed(names)}"
+
+    def _launcher_failed(self, reason: str, _: str) -> None:
+        self.abort(EmuError(f"the process that runs programs failed: {reason}"))
 
     def _capture_failed(self, reason: str, _: str) -> None:
         self.abort(EmuError(f"the capture failed: {reason}"))

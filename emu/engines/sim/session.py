@@ -22,6 +22,14 @@ _STEP = 1.0  # scenario seconds between entries in the event log
 _YOUNG_OBJECTS = 100_000
 
 
+def require_simulable(scenario: Scenario) -> None:
+    for what in scenario.beyond_the_simulator():
+        raise InputError(
+            f"{scenario.name}: the simulator cannot run {what}; use `emu up`, "
+            "or `emu sweep --engine live`"
+        )
+
+
 def end_of(scenario: Scenario) -> float:
     """A live lab may wait for its user; a simulation must know when to stop."""
     end = scenario.duration or max((flow.stop for flow in scenario.flows), default=math.inf)
@@ -37,6 +45,7 @@ def end_of(scenario: Scenario) -> float:
 
 def simulate(scenario: Scenario) -> Summary:
     """Without a run folder."""
+    require_simulable(scenario)
     end = end_of(scenario)
     with blaming(scenario.plugin_files), _rare_collections():
         network = Network(scenario, end=end)
@@ -54,6 +63,7 @@ def run_sim(
     pcap: bool = False,
 ) -> Outcome:
     """Ctrl-C ends it early, with its results so far."""
+    require_simulable(scenario)
     end = end_of(scenario)
     with (
         blaming(scenario.plugin_files),

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median_low
 from typing import Any, NamedTuple
 
-from emu.engines.sim.session import end_of
+from emu.engines.sim.session import end_of, require_simulable
 from emu.errors import InputError, error_at
 from emu.experiments import workers
 from emu.experiments.challenge import search
@@ -58,6 +58,7 @@ class Challenge:
         document = overridden(read_document(self.path, self.overrides), ["attacks=[]"])
         with fresh_imports():
             scenario = scenario_in(document, self.path)
+        require_simulable(scenario)
         attackers = self._count_attackers(scenario, watcher.notice)
         trials = self._search(document, scenario, attackers, watcher)
         seed = scenario.seed + search.SEEDS
@@ -82,7 +83,7 @@ class Challenge:
     def _count_attackers(self, scenario: Scenario, notice: Callable[[str], None]) -> int:
         if not any(flow.start < end_of(scenario) for flow in scenario.flows):
             raise error_at(self.path, None, "there is nothing to attack; give it `traffic`")
-        spare = len(spare_nodes(scenario.nodes, scenario.flows))
+        spare = len(spare_nodes(scenario.nodes, scenario.traffic))
         if spare < (self.attackers or 1):
             problem = f"only {spare} nodes have a daemon and end no flow"
             raise error_at(self.path, None, f"{problem}; add nodes, or lower --attackers")

@@ -15,6 +15,7 @@ from emu.spec.kinds import Key
 from emu.spec.types import Distance, Length
 from emu_daemon.host import Clock
 from emu_daemon.options import Choice
+from emu_daemon.wire import ethernet
 
 # Adds an amount to a counter of a node, under a label.
 Tally: TypeAlias = Callable[[str, str, int, int], None]
@@ -61,6 +62,7 @@ class Setup(NamedTuple):
     listeners: Collection[int]
     aliases: Aliases
     listening_random: Random  # a stream of its own, so that listening changes nothing else
+    is_control: Callable[[bytes], bool] = ethernet.is_control
 
 
 @dataclass(frozen=True)

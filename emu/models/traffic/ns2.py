@@ -1,4 +1,4 @@
-"""CBR flows from the output of ns-2's cbrgen.tcl, or from a whole script."""
+"""CBR and FTP flows from the output of ns-2's cbrgen.tcl, or from a whole script."""
 
 import math
 import re
@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from emu.errors import quoted
+from emu.models.traffic.bulk import Bulk
 from emu.models.traffic.cbr import Cbr
 from emu.models.traffic.flow import MOST_PACKETS, Flow
 from emu.spec.inputs.ns2 import NUMBER, OBJECT, Command, Script, Subject
@@ -14,7 +15,11 @@ from emu.spec.inputs.ns2 import NUMBER, OBJECT, Command, Script, Subject
 _CBR = "application/traffic/cbr"
 _AGENTS = ("agent/udp", "agent/null", "agent/lossmonitor")
 _NEW = re.compile(r'set (\S+) \[ ?new "?([\w/]+)"? ?\]', re.IGNORECASE)
-_TCP = re.compile(r"\bnew (Agent/TCP|Application/(FTP|Telnet))|create-connection\S* TCP", re.I)
+_FTP, _TCP, _TCP_SINK = "application/ftp", "agent/tcp", "agent/tcpsink"
+_CONNECTION = re.compile(
+    rf"set (\S+) \[ ?\$\w+ create-connection +TCP\S* {OBJECT} TCPSink\S* {OBJECT} \d+ ?\]", re.I
+)
+_NEW_SOURCE = re.compile(rf"set (\S+) \[ ?{OBJECT} attach-(?:source|app) FTP ?\]", re.IGNORECASE)
 _ATTACH_TO_NODE = re.compile(rf"\$\w+ attach-agent {OBJECT} {OBJECT}", re.IGNORECASE)
 _NODE_ATTACHES = re.compile(rf"{OBJECT} attach {OBJECT}(?: \d+)?", re.IGNORECASE)
 _CONNECT = re.compile(rf"\$\w+ connect {OBJECT} {OBJECT}", re.IGNORECASE)
@@ -30,7 +35,7 @@ _FLOWS = Subject(
         r"|(\$\S+|CBR) set (packet_?size|interval|rate|random|maxpkts)_(?! ?\])",
         re.IGNORECASE,
     ),
-    "a UDP agent with CBR traffic, set up before the run as cbrgen.tcl does it",
+    "UDP with CBR, or TCP with FTP, set up before the run as cbrgen.tcl does it",
 )
 
 _AMOUNT = re.compile(rf"{NUMBER}([a-z]*)", re.IGNORECASE)
@@ -38,6 +43,7 @@ _PLAIN = {"": 1.0}
 _UNITS = {
     "packetsize_": _PLAIN,
     "maxpkts_": _PLAIN,
+    "window_": _PLAIN,
     "random_": _PLAIN,
     "interval_": {"": 1.0, "s": 1.0, "ms": 1e-3, "us": 1e-6},
     # In ns-2 an m is always mega, and a capital B is bytes.
@@ -50,6 +56,7 @@ _UNITS = {
 }
 _WORDS = {"true": "1", "false": "0", "null": "0"}  # NSG2 writes the last
 _WITHOUT_EFFECT = ("type_", "fid_", "class_")
+_SEGMENT, _WINDOW = 1000, 20  # ns-2's defaults, in bytes and segments
 _SIZE, _BIT_RATE, _UDP_SIZE = 210, 448e3, 1000  # ns-2's defaults
 
 
@@ -58,6 +65,7 @@ class _Agent:
     kind: str
     node: int | None = None
     peer: "_Agent | None" = None
+    settings: dict[str, float] = field(default_factory=dict)  # of TCP
 
 
 @dataclass
@@ -66,6 +74,7 @@ class _Source:
     line: int
     settings: dict[str, float]
     agent: _Agent | None = None
+    is_ftp: bool = False
     switches: list[tuple[float, bool]] = field(default_factory=list)
 
     def spans(self) -> Iterator[tuple[float, float]]:
@@ -82,13 +91,10 @@ class _Source:
 
 def read_ns2_flows(
     path: Path, text: str, node_count: int, warn: Callable[[str], None]
-) -> list[Flow]:
+) -> list[Flow | Bulk]:
     script = Script(path, text)
     setup = _Setup(script)
     for command in script.commands():
-        if _TCP.search(command.text):
-            problem = "TCP flows are not supported; use UDP and CBR, as `cbrgen.tcl -type cbr` does"
-            raise script.error(command.line, problem)
         if not setup.obey(command):
             script.skip(command, _FLOWS)
     flows = [flow for source in setup.sources for flow in _flows(script, source, node_count)]
@@ -118,6 +124,12 @@ class _Setup:
         elif match := _NEW.fullmatch(text):
             self._objects.add(match[1])
             return self._make(command.line, match[1], match[2])
+        elif match := _CONNECTION.fullmatch(text):
+            ends = (self._script.node(command, match[end]) for end in (2, 3))
+            agents[match[1]] = _Agent(_TCP, next(ends), _Agent(_TCP_SINK, next(ends)))
+        elif (match := _NEW_SOURCE.fullmatch(text)) and match[2] in agents:
+            self._make(command.line, match[1], _FTP)
+            sources[match[1]].agent = agents[match[2]]
         elif (match := _ATTACH_TO_NODE.fullmatch(text) or _NODE_ATTACHES.fullmatch(text)) and match[
             2
         ] in agents:
@@ -129,6 +141,8 @@ class _Setup:
         elif (match := _SETTING.fullmatch(text)) and (not match[1] or match[1] in sources):
             settings = sources[match[1]].settings if match[1] else self._defaults
             self._set(command.line, settings, match[2], match[3])
+        elif match and match[1] in agents and agents[match[1]].kind == _TCP:
+            self._set(command.line, agents[match[1]].settings, match[2], match[3])
         elif match and match.re is _SETTING and match[1] in self._objects:
             self._script.pass_over(command)  # such as the `rate_` of an error model
         else:
@@ -136,13 +150,15 @@ class _Setup:
         return True
 
     def _make(self, line: int, name: str, kind: str) -> bool:
-        if kind.lower() == _CBR:
-            self._named[name] = _Source(name, line, dict(self._defaults))
+        if kind.lower() in (_CBR, _FTP):
+            self._named[name] = _Source(
+                name, line, dict(self._defaults), None, kind.lower() == _FTP
+            )
             self.sources.append(self._named[name])
-        elif kind.lower() in _AGENTS:
-            self._agents[name] = _Agent(kind.lower())
+        elif (family := "/".join(kind.lower().split("/")[:2])) in (*_AGENTS, _TCP, _TCP_SINK):
+            self._agents[name] = _Agent(family)
         elif kind.lower().startswith(("agent/", "application/")):
-            problem = f"{quoted(kind)} is not supported; use Agent/UDP and Application/Traffic/CBR"
+            problem = f"{quoted(kind)} is not supported; use CBR over UDP, or FTP over TCP"
             raise self._script.error(line, problem)
         else:
             return False
@@ -152,8 +168,8 @@ class _Setup:
         key = name.lower().replace("packet_size", "packetsize")
         if key not in _UNITS:
             if key not in _WITHOUT_EFFECT:
-                fix = "CBR has packetSize_, rate_, interval_, random_ and maxpkts_"
-                self._script.note(line, f"{quoted(name)} has no effect, as in ns-2; {fix}")
+                fix = "flows have packetSize_, rate_, interval_, random_, maxpkts_ and window_"
+                self._script.note(line, f"{quoted(name)} has no effect; {fix}")
             return
         amount = _AMOUNT.fullmatch(_WORDS.get(word.lower(), word) if key == "random_" else word)
         if not amount or amount[2] not in _UNITS[key]:
@@ -177,21 +193,44 @@ class _Setup:
         settings[key] = value
 
 
-def _flows(script: Script, source: _Source, node_count: int) -> list[Flow]:
-    name, line, agent, settings = source.name, source.line, source.agent, source.settings
+def _flows(script: Script, source: _Source, node_count: int) -> list[Flow | Bulk]:
+    name, line, agent = source.name, source.line, source.agent
     if not (spans := list(source.spans())):
         script.note(line, f'{name} is left out: it never starts; add `$ns_ at 1 "${name} start"`')
         return []
     if not (agent and agent.peer) or agent.node is None or agent.peer.node is None:
         fix = "attach it to an agent, connect that to another, and attach both to nodes"
         raise script.error(line, f"{name} is incomplete; {fix}")
-    if agent.kind != "agent/udp":
-        raise script.error(line, f"{name} is attached to a sink; attach it to an Agent/UDP")
+    if agent.kind != (_TCP if source.is_ftp else "agent/udp"):
+        wanted = "TCP" if source.is_ftp else "UDP"
+        raise script.error(
+            line, f"{name} is attached to another agent; attach it to an Agent/{wanted}"
+        )
     # cbrgen often picks the node after the last.
     if (highest := max(agent.node, agent.peer.node)) >= node_count:
         problem = f"{name} is left out: it uses node {highest}, and the last is {node_count - 1}"
         script.note(line, problem)
         return []
+    try:
+        if source.is_ftp:
+            return [_transfer(agent.node, agent.peer.node, *span, source) for span in spans]
+        return _constant_flows(script, source, (agent.node, agent.peer.node), spans)
+    except ValueError as error:
+        raise script.error(line, f"{name}: {error}") from None
+
+
+def _transfer(sender: int, receiver: int, start: float, stop: float, source: _Source) -> Bulk:
+    tcp, most = source.agent.settings if source.agent else {}, source.settings.get("maxpkts_")
+    segment = int(min(max(tcp.get("packetsize_", _SEGMENT), 88), 1448))
+    window = int(min(max(segment * tcp.get("window_", _WINDOW), 2048), 2**30))
+    size = None if most is None else int(min(segment * max(1, most), 2**53))
+    return Bulk(sender, receiver, start, stop, size, segment, window, "reno")
+
+
+def _constant_flows(
+    script: Script, source: _Source, ends: tuple[int, int], spans: list[tuple[float, float]]
+) -> list[Flow | Bulk]:
+    name, line, settings = source.name, source.line, source.settings
     size, most = settings.get("packetsize_", _SIZE), settings.get("maxpkts_")
     interval = settings.get("interval_")
     rate = 1 / interval if interval else settings.get("rate_", _BIT_RATE) / (8 * size)
@@ -205,10 +244,4 @@ def _flows(script: Script, source: _Source, node_count: int) -> list[Flow]:
         raise script.error(line, f"{name} has maxpkts_ and starts twice; make it two flows")
     count = None if most is None else min(max(1, int(most)), MOST_PACKETS)
     jitter = 0.5 if settings.get("random_") else 0.0
-    try:
-        return [
-            Cbr(agent.node, agent.peer.node, rate, int(size), start, stop, count, jitter)
-            for start, stop in spans
-        ]
-    except ValueError as error:
-        raise script.error(line, f"{name}: {error}") from None
+    return [Cbr(*ends, rate, int(size), start, stop, count, jitter) for start, stop in spans]

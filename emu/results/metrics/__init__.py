@@ -14,10 +14,13 @@ from emu.results.metrics.flows import Flows
 from emu.results.metrics.jitter import Jitter
 from emu.results.metrics.losses import Losses
 from emu.results.metrics.network import Network
+from emu.results.metrics.programs import Programs
+from emu.results.metrics.tcp import Tcp
 
 METRICS: list[type[Metric]] = [
     Delivery,
     Jitter,
+    Tcp,
     Control,
     Discoveries,
     Losses,
@@ -26,6 +29,7 @@ METRICS: list[type[Metric]] = [
     Attacks,
     Defences,
     Custom,
+    Programs,
     Fidelity,
     Flows,
     Network,

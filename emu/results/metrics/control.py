@@ -17,10 +17,13 @@ class Control(Metric):
 
     def figures(self, elapsed: float) -> Summary:
         sent, flows = self.run.measured_totals("control_sent"), self.run.measured
+        routings = [node.routing for node in self.run.scenario.nodes if node.routing]
+        # Without a port, a router's messages cannot be told from data.
+        is_known = bool(routings) and all(r.port or not r.outside for r in routings)
         return {
             "control": {"total": sent.total(), **dict.fromkeys(_ALWAYS_LISTED, 0), **sent},
-            "nrl": ratio(sent.total(), sum(flow.received for flow in flows)),
-            "control_per_sent": ratio(sent.total(), sum(flow.sent for flow in flows)),
+            "nrl": ratio(sent.total(), sum(flow.received for flow in flows) * is_known),
+            "control_per_sent": ratio(sent.total(), sum(flow.sent for flow in flows) * is_known),
         }
 
     def series(self, summary: Summary) -> Iterator[Series]:

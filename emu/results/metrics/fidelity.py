@@ -13,6 +13,7 @@ from emu.spec.scenario import AUTO
 # In scenario time. A frame takes about 3 ms on the air, movement is looked at every 50 ms,
 # and AODV allows 40 ms for a hop.
 LIMITS_MS = {RADIO: 5.0, MOBILITY: 50.0, NODE: 20.0}
+_MOST_WAITING = 0.1  # of the run, where something keeps wall time
 _WHAT_RAN_LATE = {RADIO: "frames", MOBILITY: "link changes", NODE: "node timers"}
 
 
@@ -25,6 +26,13 @@ class Fidelity(Metric):
         slowed = (
             round((run.time_scale - 1) * elapsed, 3) if run.scenario.time_scale == AUTO else None
         )
+        if (
+            slowed
+            and slowed > _MOST_WAITING * elapsed + 1
+            and any(run.scenario.beyond_the_simulator())
+        ):
+            problem = f"the clock waited {slowed:.0f} s, while TCP, routers and programs did not"
+            found |= {"ok": False, "problems": [*found["problems"], problem]}
         return {"fidelity": found | {"slowed_s": slowed}}
 
     def series(self, summary: Summary) -> Iterator[Series]:

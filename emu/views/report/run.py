@@ -1,15 +1,19 @@
 """Everything that the page shows of one run folder."""
 
+import os
+from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from emu.errors import error_at
+from emu.errors import InputError, error_at
 from emu.results.folder import EVENTS, SCENARIO, SUMMARY
 from emu.results.metrics import titles
 from emu.results.scoring import Scoring
 from emu.results.summary import FORMAT
-from emu.views.report.files import RESTORE
+from emu.spec.programs import LOGS, log_name
+from emu.views.report.files import RESTORE, opened
 from emu.views.report.log import Log
 from emu.views.report.packets import Packets
 from emu.views.report.replay import replay_of
@@ -24,6 +28,10 @@ _DELIVERY = {
     "pdr": _FIGURE,
     "delay_ms": {"median": _FIGURE, "p95": _FIGURE},
     "mean_hops": _FIGURE,
+}
+_TRANSFER = {
+    **dict.fromkeys(("from", "to"), str),
+    **dict.fromkeys(("bytes", "goodput_kbps", "retransmissions", "rtt_ms", "finished_s"), _FIGURE),
 }
 _SUMMARY = {
     **dict.fromkeys(("version", "name", "engine", "status"), str),
@@ -42,7 +50,10 @@ _SUMMARY = {
     "flows": [_DELIVERY],
     "energy": Maybe({"nodes": [{"node": str, "left_j": float}]}),
     "custom": Maybe(Each(float)),
+    "tcp": Maybe({"flows": [_TRANSFER]}),
+    "programs": Maybe([{"node": str, "command": str, "exit_code": Maybe(int)}]),
 }
+_LOG_END = 3000  # bytes
 _SHORTEST_RUN = 0.1  # seconds; the time axis needs a length
 
 
@@ -75,12 +86,27 @@ def read_run(folder: Path) -> dict[str, Any]:
         "names": list(setting.index),
         "attackers": list(scoring.attackers()),
         "flows": setting.flows,
+        "transfers": setting.transfers,
+        "logs": list(_logs(folder, summary["programs"] or [])),
         "end": end,
         "log_cut_short": log.is_cut_short,
         "packets": packets.packed(),
         "series": series_of(packets, [e for e in events if e["event"] == "control"], end),
         "replay": replay_of(events, setting, scoring),
     }
+
+
+def _logs(folder: Path, programs: list[dict[str, Any]]) -> Iterator[tuple[str, str]]:
+    """Each one's name, and its end."""
+    numbers = Counter[str]()
+    for program in programs:
+        name, tail = log_name(program["node"], numbers[program["node"]]), b""
+        numbers[program["node"]] += 1
+        if not (folder / LOGS).is_symlink():
+            with suppress(InputError, ValueError), opened(folder / LOGS / name) as file:
+                file.seek(max(0, os.fstat(file.fileno()).st_size - _LOG_END))
+                tail = file.read(_LOG_END)
+        yield f"{LOGS}/{name}", tail.decode(errors="replace")
 
 
 def _titled_figures(summary: dict[str, Any]) -> Iterator[tuple[str, str, float]]:

@@ -21,7 +21,7 @@ _SCENARIO = {
     "mobility": {"model": str},
     "nodes": Each({"routing": Maybe(_ROUTING)}),
     "links": Maybe([{"between": (str, str)}]),
-    "traffic": [{"from": str, "to": str, "rate": float, "size": int}],
+    "traffic": [{"from": str, "to": str, "rate": Maybe(float), "size": Maybe(int)}],
     "attacks": [{"type": str}],
 }
 _LONGEST_VALUE = 80
@@ -32,6 +32,7 @@ class Setting:
     index: dict[str, int]  # of each node, by name
     links: list[tuple[int, int]] | None  # an explicit graph
     flows: list[dict[str, Any]]
+    transfers: list[dict[str, Any]]
     facts: dict[str, Any]
 
 
@@ -46,10 +47,12 @@ def read_setting(path: Path) -> Setting:
         return index[name]
 
     links = scenario["links"]
+    traffic = [f | {"from": node(f["from"]), "to": node(f["to"])} for f in scenario["traffic"]]
     return Setting(
         index=index,
         links=links and [(node(link["between"][0]), node(link["between"][1])) for link in links],
-        flows=[f | {"from": node(f["from"]), "to": node(f["to"])} for f in scenario["traffic"]],
+        flows=[flow for flow in traffic if flow["rate"] is not None],
+        transfers=[flow for flow in traffic if flow["rate"] is None],
         facts=_facts(scenario)
         | {"options": _options(document), "rts": bool(document["radio"].get("rts"))},
     )

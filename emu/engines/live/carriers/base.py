@@ -33,6 +33,7 @@ class Carrier(ABC):
         self._channels = lab.channels
         self._group_of = lab.group_of
         self._unsent = 0
+        self.is_control = scenario.is_control
 
     @abstractmethod
     def connect(self) -> None:
@@ -52,8 +53,9 @@ class Carrier(ABC):
         return self._unsent
 
     def undeliverable(self, sender: int, frame: bytes) -> None:
+        """An outside router's messages do not concern the daemon."""
         neighbour, packet = ethernet.receiver_of(frame), ethernet.packet_in(frame)
-        if packet is not None:
+        if packet is not None and self.is_control(frame) == ethernet.is_control(frame):
             self._tell(sender, "send_failed", neighbour, packet)
 
     def set_power(self, node: int, on: bool) -> None:

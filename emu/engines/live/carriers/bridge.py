@@ -82,7 +82,7 @@ class KernelCarrier(Carrier):
             self._plugging += [
                 compiled(batch.link, "set", index=port, master=_BRIDGE_INDEX, state="up"),
                 compiled(batch.brport, "set", index=port, learning=0, unicast_flood=0),
-                compiled(batch.fdb, "add", ifindex=port, **entry),
+                compiled(batch.fdb, "replace", ifindex=port, **entry),
             ]
         batch.close()
 

@@ -58,7 +58,8 @@ class RelayCarrier(Carrier):
         self._lag.add(self.clock.now() - due, len(receivers))
 
     def lost(self, sender: int, frame: bytes, cause: str) -> None:
-        self.journal.frame_lost(sender, frame, cause)
+        if not self.is_control(frame):
+            self.journal.frame_lost(sender, frame, cause)
 
     def overhear(self, listener: int, frame: bytes, signal: float | None) -> None:
         self._tell(listener, "overhear", frame, signal)

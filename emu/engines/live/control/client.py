@@ -41,7 +41,7 @@ def _exchange(
 ) -> tuple[Any, list[int]]:
     try:
         connection.sendall(json.dumps(request).encode() + b"\n")
-        first, descriptors, _, _ = socket.recv_fds(connection, 1, 4)
+        first, descriptors, _, _ = socket.recv_fds(connection, 1, 8)
         with connection.makefile("rb") as rest:
             answer = json.loads(first + rest.readline())
     except TimeoutError:

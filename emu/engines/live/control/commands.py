@@ -47,9 +47,11 @@ class Commands:
                         }
                     )
                 case "enter":
-                    lab = supervisor.lab
-                    namespaces = [lab.processes.namespace, lab.namespaces[node]]
-                    return Answer(self._recorder.names[node], namespaces)
+                    return await self._entrance(node)
+                case "forward":
+                    lab, known = supervisor.lab, self._scenario.nodes[node]
+                    about: dict[str, Any] = {"name": known.name, "address": dotted(known.address)}
+                    return Answer(about, [lab.namespaces[node], lab.ending])
                 case "capture":
                     lab, clock = supervisor.lab, supervisor.clock
                     about = {"time_scale": clock.scale}
@@ -105,6 +107,17 @@ class Commands:
             neighbours[first].append(names[second])
             neighbours[second].append(names[first])
         return neighbours
+
+    async def _entrance(self, node: int) -> Answer:
+        lab, launcher, name = (
+            self._supervisor.lab,
+            self._supervisor.launcher,
+            self._recorder.names[node],
+        )
+        if isinstance(found := await launcher.ask(("mounts", node), PATIENCE), str):
+            raise EmuError(f"cannot give {name} its own mounts ({found}); see `emu doctor`")
+        mounts = os.open(f"/proc/{launcher.pid}/fd/{found}", os.O_RDONLY)
+        return Answer(name, [lab.processes.namespace, lab.namespaces[node], lab.ending], [mounts])
 
     async def _routes(self, node: int) -> dict[str, Any]:
         name = self._recorder.names[node]

@@ -1,59 +1,66 @@
 """Runs a program inside a node."""
 
 import os
+import select
 import signal
-import socket
 import subprocess
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
-from pathlib import Path
+import termios
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from emu.engines.live.control import client
 from emu.engines.live.control.registry import Entry
 from emu.engines.live.kernel import syscalls
+from emu.engines.live.programs import machine
 from emu.errors import EmuError, quoted
-from emu_daemon.wire.addresses import dotted
 
 NOT_EXECUTABLE, NOT_FOUND = 126, 127
 
 
-def write_hosts(path: Path, addresses: dict[str, int]) -> None:
-    lines = [f"{dotted(address)} {name}\n" for name, address in addresses.items()]
-    path.write_text("".join(lines) + "127.0.0.1 localhost\n::1 localhost\n", encoding="utf-8")
-    path.chmod(0o644)  # for programs that give up root
-
-
 def run_in_node(lab: Entry, node: str, command: Sequence[str]) -> int:
     """Returns its exit code, as a shell would. The program ends with the lab at the latest."""
-    name, (pids, network) = client.ask_for_descriptors(lab, "enter", node=node)
+    name, (pids, network, ending, mounts) = client.ask_for_descriptors(lab, "enter", node=node)
+    folder = machine.working_folder()
+
+    def settle() -> None:
+        syscalls.die_with_parent()
+        machine.settle(name, network, mounts, folder)
+
+    with _terminal_restored():
+        try:
+            with syscalls.returning_to("pid"):
+                syscalls.enter(pids)
+                program = subprocess.Popen(command, env=machine.environment(), preexec_fn=settle)
+        except (FileNotFoundError, PermissionError, NotADirectoryError) as error:
+            print(f"emu: cannot run {quoted(command[0])}: {error.strerror}", file=sys.stderr)
+            return NOT_EXECUTABLE if isinstance(error, PermissionError) else NOT_FOUND
+        except (OSError, subprocess.SubprocessError) as error:
+            raise EmuError(f"cannot run {quoted(command[0])} in {name}: {error}") from None
+        finally:
+            for descriptor in (pids, network, mounts):
+                os.close(descriptor)
+        code = _wait_for(program)
+    if select.select([ending], [], [], 0)[0]:
+        print(f"emu: the lab has ended, and {quoted(command[0])} with it", file=sys.stderr)
+    return code
+
+
+@contextmanager
+def _terminal_restored() -> Iterator[None]:
+    """A shell that is killed leaves its own settings, and itself in the foreground."""
+    saved = None
+    with suppress(OSError, termios.error):
+        if os.tcgetpgrp(0) == os.getpgrp():
+            saved = termios.tcgetattr(0)
     try:
-        with syscalls.returning_to("pid"):
-            syscalls.enter(pids)
-            program = subprocess.Popen(
-                command, preexec_fn=lambda: _settle(name, network, lab.hosts)
-            )
-    except (FileNotFoundError, PermissionError, NotADirectoryError) as error:
-        print(f"emu: cannot run {quoted(command[0])}: {error.strerror}", file=sys.stderr)
-        return NOT_EXECUTABLE if isinstance(error, PermissionError) else NOT_FOUND
-    except (OSError, subprocess.SubprocessError) as error:
-        raise EmuError(f"cannot run {quoted(command[0])} in {name}: {error}") from None
+        yield
     finally:
-        os.close(pids)
-        os.close(network)
-    return _wait_for(program)
-
-
-def _settle(name: str, network: int, hosts: Path) -> None:
-    syscalls.die_with_parent()
-    syscalls.enter(network)
-    syscalls.unshare(syscalls.NEW_HOSTNAME)
-    syscalls.keep_mounts_to_ourselves()
-    syscalls.mount(str(hosts), "/etc/hosts", flags=syscalls.MOUNT_BIND)
-    for kind, target in (("proc", "/proc"), ("sysfs", "/sys")):
-        with suppress(PermissionError):  # some containers forbid it
-            syscalls.mount(kind, target, kind)
-    socket.sethostname(name)
+        if saved is not None:
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGTTOU})
+            with suppress(OSError, termios.error):
+                os.tcsetpgrp(0, os.getpgrp())
+                termios.tcsetattr(0, termios.TCSADRAIN, saved)
 
 
 def _wait_for(program: "subprocess.Popen[bytes]") -> int:

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import os
 import socket
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
@@ -16,6 +17,7 @@ _LONGEST_REQUEST = 65_536
 class Answer(NamedTuple):
     result: object
     descriptors: Sequence[int] = ()
+    parting: Sequence[int] = ()  # more of them, which are closed once they are sent
 
 
 def encoded(outcome: Answer | EmuError) -> bytes:
@@ -58,11 +60,14 @@ class ControlServer:
                 stop()
                 return
             try:
-                answer = await handle(request)
-                data, descriptors = encoded(answer), answer.descriptors
+                data = encoded(answer := await handle(request))
             except EmuError as error:
-                data, descriptors = encoded(error), ()
-            socket.send_fds(connection, [data[:1]], descriptors)
+                data, answer = encoded(error), Answer(None)
+            try:
+                socket.send_fds(connection, [data[:1]], [*answer.descriptors, *answer.parting])
+            finally:
+                for descriptor in answer.parting:
+                    os.close(descriptor)
             await loop.sock_sendall(connection, data[1:])
 
     def close(self, outcome: Answer | EmuError) -> None:

@@ -27,9 +27,11 @@ def enter(namespace: int) -> None:
     _call("setns", namespace, 0)
 
 
-def mount(source: str, target: str, kind: str | None = None, flags: int = 0) -> None:
-    encoded = kind.encode() if kind else None
-    _call("mount", os.fsencode(source), os.fsencode(target), encoded, ctypes.c_ulong(flags), None)
+def mount(
+    source: str, target: str, kind: str | None = None, flags: int = 0, options: str = ""
+) -> None:
+    paths, encoded = (os.fsencode(source), os.fsencode(target)), kind.encode() if kind else None
+    _call("mount", *paths, encoded, ctypes.c_ulong(flags), options.encode() or None)
 
 
 def keep_mounts_to_ourselves() -> None:

@@ -16,7 +16,7 @@ from pyroute2 import IPBatch
 from emu.addressing import address_of
 from emu_daemon.linux import netlink
 from emu_daemon.linux.interfaces import LAB_ALIAS, RADIO
-from emu_daemon.wire.addresses import dotted, mac_of
+from emu_daemon.wire.addresses import LOCAL_BROADCAST, PREFIX_LENGTH, dotted, mac_of
 from emu_daemon.wire.ethernet import ROOMY_MTU
 from emu_daemon.wire.ipv4 import DEFAULT_TTL
 
@@ -25,7 +25,7 @@ _RADIO_INDEX = 2000
 _LOOPBACK_INDEX, _FIRST_PORT_INDEX = 1, 10_000
 _GET_FLAGS, _ETHTOOL = 0x8913, 0x8946
 _SET_TRANSMIT_CHECKSUM = 0x17
-_RUNNING = 0x40
+_RUNNING, _NO_PREFIX_ROUTE = 0x40, 0x200
 
 # A new namespace inherits these from the host. New interfaces take `default`.
 _INTERFACE_SETTINGS = {
@@ -41,6 +41,17 @@ _NODE_SETTINGS = {"ipv4/ip_default_ttl": DEFAULT_TTL} | {
     f"ipv4/conf/{scope}/{name}": value
     for scope in ("all", "default")
     for name, value in _INTERFACE_SETTINGS.items()
+}
+# Without the route that would make every node a neighbour.
+_NETWORK = {
+    "prefixlen": PREFIX_LENGTH,
+    "broadcast": dotted(LOCAL_BROADCAST),
+    "IFA_FLAGS": _NO_PREFIX_ROUTE,
+}
+_LINK_LOCAL = {
+    f"ipv6/conf/{scope}/{name}": 0
+    for scope in ("all", "default")
+    for name in ("disable_ipv6", "accept_dad", "router_solicitations", "addr_gen_mode")
 }
 _NO_IPV6 = {"ipv6/conf/default/disable_ipv6": 1}
 _HUB_SETTINGS = {f"bridge/bridge-nf-call-{kind}tables": 0 for kind in ("ip", "ip6", "arp")}
@@ -95,15 +106,15 @@ def wiring_requests(node_count: int, hub: int) -> list[list[bytes]]:
         veth = {"ifname": RADIO, "address": mac_of(address).hex(":"), "IFLA_LINKINFO": kind}
         own = [
             compiled(batch.link, "add", index=radio, **veth),
-            compiled(batch.addr, "add", index=radio, address=dotted(address), prefixlen=32),
+            compiled(batch.addr, "add", index=radio, address=dotted(address), **_NETWORK),
         ]
         requests.append(own + common)
     batch.close()
     return requests
 
 
-def wire_node(requests: list[bytes], *, offload: bool) -> None:
-    _configure(_NO_IPV6 | _NODE_SETTINGS)
+def wire_node(requests: list[bytes], *, offload: bool, ipv6: bool) -> None:
+    _configure((_LINK_LOCAL if ipv6 else _NO_IPV6) | _NODE_SETTINGS)
     netlink.perform(requests)
     if not offload:
         request = ctypes.create_string_buffer(struct.pack("II", _SET_TRANSMIT_CHECKSUM, 0))

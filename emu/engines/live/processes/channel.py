@@ -88,6 +88,12 @@ class Channel:
         message: tuple[Any, ...] = pickle.loads(_buffer[:size])
         return message
 
+    def send_descriptor(self, descriptor: int) -> None:
+        socket.send_fds(self.socket, [b"."], [descriptor])
+
+    def receive_descriptor(self) -> int:
+        return socket.recv_fds(self.socket, 1, 1)[1][0]
+
     def report_failure(self, error: BaseException) -> None:
         self.offer("failed", *explained(error))
 

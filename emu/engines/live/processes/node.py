@@ -7,6 +7,7 @@ from typing import Any
 from emu.engines.live.kernel import wiring
 from emu.engines.live.processes.flows import LiveFlows
 from emu.engines.live.processes.scheduler import Scheduler, Seat
+from emu.engines.live.processes.transfers import LiveTransfers
 from emu.models.traffic.application import Application
 from emu.results.journal import Phase, Report, ReportJournal
 from emu.results.routes import describe, record_tables
@@ -29,6 +30,7 @@ class LiveNode:
         on_fault: Callable[["LiveNode", BaseException], None],
         queues: Sequence[int],
         tunnel: Tunnel,
+        namespace: int,
     ) -> None:
         """Make it inside the node's namespace. Its sockets stay there."""
         self.seat = seat = Seat(scheduler, node.index, lambda error: on_fault(self, error))
@@ -39,12 +41,15 @@ class LiveNode:
         self._application = Application(node.index, scenario.flows, seat, journal)
         self._application.powered = node.index not in scenario.absent_at_first
         self._flows = LiveFlows(scenario, self._application, seat)
+        self._transfers = LiveTransfers(scenario, seat, journal, namespace)
         self._counters = wiring.InterfaceCounters()
         self._daemon: Daemon | None = None
         self._routes_reported: Counter[str] = Counter()
         self._started = False
         if node.routing is not None:
-            self.stack = LinuxStack(node.address, seat, journal, lambda: queues[node.index])
+            self.stack = LinuxStack(
+                node.address, seat, journal, lambda: queues[node.index], node.routing
+            )
             random, keys = scenario.random("daemon", node.index), scenario.keys.get(node.address)
             host = Host(node.address, seat, self.stack, journal, random, keys, tunnel)
             self._daemon = Daemon(host, node.routing, node.attacks)
@@ -56,6 +61,7 @@ class LiveNode:
             self.stack.attach(self._daemon, self.seat.watch)
         self.set_power(self._application.powered)
         self._flows.start()
+        self._transfers.start()
 
     def set_power(self, on: bool) -> None:
         self._application.powered = on
@@ -79,14 +85,21 @@ class LiveNode:
         """The run is cut short."""
         self._journal.enter(Phase.AFTER_END)
         self._flows.stop_sending()
+        self._transfers.stop()
 
     def finish(self) -> None:
+        self._transfers.stop()
         if self._daemon is not None:
             record_tables(self._daemon, self._scenario.name_at)
             self._daemon.power_off(Drop.AWAITING_ROUTE)
 
     def tables(self) -> dict[str, Any] | None:
-        return describe(self._daemon, self._scenario.name_at) if self._daemon else None
+        if self._daemon is None:
+            return None
+        return describe(self._daemon, self._scenario.name_at, self._foreign_routes())
+
+    def _foreign_routes(self) -> dict[Address, Address | None]:
+        return self.stack.foreign.table() if self.stack and self.stack.foreign else {}
 
     def report(self) -> Report:
         self._count_routes()
@@ -98,6 +111,7 @@ class LiveNode:
         router = self._daemon.router if self._daemon else None
         table = router.table if router else ()
         routes = Counter("valid" if route.valid else "invalid" for route in table)
+        routes.update("valid" if hop else "invalid" for hop in self._foreign_routes().values())
         for state in ("valid", "invalid"):
             if change := routes[state] - self._routes_reported[state]:
                 self._journal.count("routes", state, change)

@@ -70,6 +70,7 @@ class _NodesProcess:
                 self._on_fault,
                 group.board.queues,
                 tunnel,
+                namespace,
             )
             self._nodes[index] = node
             if scenario.plugin_files and len(group.namespaces) > 1:

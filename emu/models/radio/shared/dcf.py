@@ -29,6 +29,7 @@ class SharedMedium:
         self._antennas, self._tally = setup.antennas, setup.tally
         self._listeners, self._listening_random = setup.listeners, setup.listening_random
         self._receiver_of = setup.aliases.receiver_of
+        self._is_control = setup.is_control
         self._batteries = setup.world.batteries
         self._is_lossy = any(shape.loss for shape in channel.shapes())
         self._far_loss = channel.loss_beyond_range
@@ -47,7 +48,7 @@ class SharedMedium:
         self._stations = [
             Station(
                 node,
-                FrameQueue(channel.queue, setup.queues, node),
+                FrameQueue(channel.queue, setup.queues, node, setup.is_control),
                 node in setup.feedback_users,
                 timing.slot,
             )
@@ -70,7 +71,7 @@ class SharedMedium:
         if not station.frame:
             self._take_up(station, frame)
         elif surplus := station.queue.push(frame):
-            self._tally("queue_drops", _kind_of(surplus), sender, 1)
+            self._tally("queue_drops", self._kind_of(surplus), sender, 1)
             self._antennas.lost(sender, surplus, RadioDrop.QUEUE_FULL)
 
     def _take_up(self, station: Station, frame: bytes | None) -> None:
@@ -80,7 +81,7 @@ class SharedMedium:
                 station.receiver, rate = None, self._channel.basic_rate
             else:
                 station.receiver, rate = self._receiver_of(frame), self._channel.rate
-            station.kind = _kind_of(frame)
+            station.kind = self._kind_of(frame)
             station.airtime = self._timing.airtime(len(frame) + OVERHEAD_BYTES, rate)
             station.short_failures = station.long_failures = 0
             station.delivered, station.window = False, self._timing.smallest_window
@@ -189,7 +190,7 @@ class SharedMedium:
             return
         self._tally("retries", "exhausted", station.index, 1)
         failed = [station.frame]
-        if station.uses_feedback and not ethernet.is_control(station.frame):
+        if station.uses_feedback and not self._is_control(station.frame):
             failed += station.queue.take_data_like(station.frame)
         self._take_up(station, station.queue.pop())
         for frame in failed:
@@ -231,6 +232,5 @@ class SharedMedium:
             self._tally("busy_us", "sensed", node, 1_000_000 // _SAMPLES_PER_SECOND)
         self._clock.call_at(now + self._random.expovariate(_SAMPLES_PER_SECOND), self._sample)
 
-
-def _kind_of(frame: bytes) -> str:
-    return "control" if ethernet.is_control(frame) else "data"
+    def _kind_of(self, frame: bytes) -> str:
+        return "control" if self._is_control(frame) else "data"

@@ -1,10 +1,8 @@
 """One node's side of the shared channel: its queue and its backoff."""
 
 from collections import deque
-from collections.abc import MutableSequence
+from collections.abc import Callable, MutableSequence
 from dataclasses import dataclass, field
-
-from emu_daemon.wire import ethernet
 
 _ROUNDING = 1e-3  # of a slot
 
@@ -12,15 +10,21 @@ _ROUNDING = 1e-3  # of a slot
 class FrameQueue:
     """Routing messages go first, and push the newest data out when there is no room."""
 
-    def __init__(self, capacity: int, lengths: MutableSequence[int], node: int) -> None:
-        self._lengths, self._node = lengths, node
+    def __init__(
+        self,
+        capacity: int,
+        lengths: MutableSequence[int],
+        node: int,
+        is_control: Callable[[bytes], bool],
+    ) -> None:
+        self._lengths, self._node, self._is_control = lengths, node, is_control
         self._capacity = capacity
         self._control: deque[bytes] = deque()
         self._data: deque[bytes] = deque()
 
     def push(self, frame: bytes) -> bytes | None:
         """Returns the frame that there was no room for, if any."""
-        (self._control if ethernet.is_control(frame) else self._data).append(frame)
+        (self._control if self._is_control(frame) else self._data).append(frame)
         if len(self._control) + len(self._data) > self._capacity:
             return (self._data or self._control).pop()
         self._lengths[self._node] += 1

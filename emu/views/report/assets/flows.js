@@ -1,7 +1,7 @@
 // The table of flows.
 
 function flowsSection(run, flows, replay, lookup) {
-  if (!flows.length) return section("flows", "Flows", "The scenario has no traffic of its own.");
+  if (!flows.length) return section("flows", "Flows", "The scenario has no UDP flows.");
   const headings = [
     "Flow",
     "#Sent",

@@ -1,10 +1,10 @@
 // The report of one run.
 
-function runFacts({ summary, facts, names, flows }) {
+function runFacts({ summary, facts, names, flows, transfers }) {
   return [
     summary.engine === "live" ? `live, ${summary.carrier} carrier` : "simulated",
     counted(names.length, "node"),
-    counted(flows.length, "flow"),
+    counted(flows.length + transfers.length, "flow"),
     seconds(summary.duration_s),
     summary.warmup_s > 0 && `${seconds(summary.warmup_s)} warm-up`,
     facts.protocols.join(", ").toUpperCase(),
@@ -133,6 +133,29 @@ function ownSections({ summary, tables }) {
   ];
 }
 
+function tcpSection({ summary }) {
+  const headings = ["Flow", "#Bytes", "#Goodput, kbit/s", "#Retransmissions", "#Round trip", "#Done at"];
+  const rows = (summary.tcp?.flows ?? []).map((flow) => [
+    `${flow.from} → ${flow.to}`,
+    whole(flow.bytes),
+    rounded(flow.goodput_kbps),
+    whole(flow.retransmissions),
+    milliseconds(flow.rtt_ms),
+    flow.finished_s === null ? "–" : seconds(flow.finished_s),
+  ]);
+  return tableSection("tcp", "TCP flows", null, headings, rows);
+}
+
+function programsSection({ summary, logs }) {
+  const rows = (summary.programs ?? []).map(({ node, command, exit_code: code }, place) => {
+    const [name, end] = logs[place];
+    const output = html("details", { open: logs.length <= 4 && "" }, html("summary", name), html("pre", end));
+    return [node, html("code", command), `${code ?? "–"}`, end ? output : "–"];
+  });
+  const note = "A program that is stopped by SIGTERM, as at the end, has the code 143.";
+  return tableSection("programs", "Programs", note, ["Node", "Command", "#Exit code", "Output"], rows);
+}
+
 function figuresSection({ figures }) {
   const rowOf = ([name, unit, value]) => [
     name,
@@ -152,6 +175,8 @@ function runBody(run) {
     runTimeline(run, (time) => replay.show({ time })),
     lossesSection(run, lookup),
     flowsSection(run, flows, replay, lookup),
+    tcpSection(run),
+    programsSection(run),
     lookup.element,
     figuresSection(run),
     ownSections(run),

@@ -12,8 +12,13 @@ class Stage {
     this.canvas = html("canvas", { role: "img", "aria-label": "The network at the chosen time" });
     this.pen = this.canvas.getContext("2d");
     this.run = run;
-    this.flows = flows;
-    this.colours = new Map(flows.map((flow) => [flow.pair, flow.colour]));
+    const transfers = run.transfers.map((flow, place) => ({
+      ...flow,
+      pair: `${flow.from}>${flow.to}`,
+      colour: colourAt(flows.length + place),
+    }));
+    this.flows = [...transfers, ...flows];
+    this.colours = new Map(this.flows.map((flow) => [flow.pair, flow.colour]));
     this.hovered = null;
     this.places = [];
     const points = run.replay.tracks.flatMap((track) => (track.length ? track : [[0, 0, 0]]));

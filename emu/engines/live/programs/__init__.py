@@ -1,0 +1,1 @@
+"""The programs that run in nodes: a topology's, its outside routers, and those of `emu exec`."""

@@ -1,0 +1,111 @@
+"""Other people's routers, and the kernel's TCP."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.live.labs import emu, eventually
+from tests.support import chain, flow, losses, placed, require_tool
+
+QUICK = {"hello_interval": 0.25}
+ROUTERS = {"babel": "babeld", "batman": "batmand"}
+each_router = pytest.mark.parametrize("router", ROUTERS)
+
+
+def delivery(running, start, stop):
+    sent = {event["packet"] for event in running.events("sent") if start <= event["t"] < stop}
+    return len(sent & {event["packet"] for event in running.events("received")}) / len(sent)
+
+
+@each_router
+@pytest.mark.parametrize("radio", ["link", "shared"])
+def test_four_hops_and_a_relay_that_leaves(lab, router, radio):
+    require_tool(ROUTERS[router])
+    running = lab(
+        duration=17,
+        nodes=chain("abcde") | placed(x=(400, 900)),
+        radio=radio,
+        routing=QUICK | {"protocol": router},
+        traffic=[flow("a", "e", rate=20, start=5)],
+        events=[{"at": 8, "move": "x", "to": [400, 50]}, {"at": 8, "move": "c", "to": [400, 900]}],
+    )
+    summary = running.run()
+    assert min(delivery(running, 5, 7.9), delivery(running, 15, 17)) >= 0.95
+    assert set(losses(summary)) <= {"link_break", "no_route"}
+    assert (summary["mean_hops"], summary["control"]["total"]) == (4, summary["control"][router])
+    assert summary["nrl"] > 0
+    assert {event["node"] for event in running.events("hop")} == {*"bcdex"}
+
+
+@each_router
+def test_routes_attacks_and_a_reboot(lab, router):
+    running = lab(
+        nodes=chain("abc"),
+        routing=QUICK | {"protocol": router},
+        traffic=[flow("a", "c", rate=20, start=4, stop=7), flow("a", "c", rate=20, start=13)],
+        attacks=[
+            {"type": "grayhole", "nodes": ["b"], "drop": "100%", "start": 4.975, "stop": 5.475},
+            {"type": "jellyfish", "nodes": ["b"], "delay": 0.5, "start": 6, "stop": 7},
+        ],
+        events=[{"at": 8, "down": "b"}, {"at": 9, "up": "b"}],
+    ).up()
+    eventually(lambda: running.summary()["flows"][1]["received"] > 5)
+    routes = {r["destination"]: r["next_hop"] for r in running.ask("routes", "a")["routes"]}
+    assert (routes, "c (10.77.0.3)" in running.command("routes", "a").stdout) == (
+        {"b": "b", "c": "b"},
+        True,
+    )
+    summary = running.down()
+    assert summary["drops"]["attacker"] == pytest.approx(10, abs=2)
+    assert summary["flows"][0]["delay_ms"]["p95"] > 100
+    assert summary["flows"][0]["received"] == 60 - summary["drops"]["attacker"]
+    assert len([event for event in running.events("program_start") if event["node"] == "b"]) == 2
+
+
+@pytest.mark.parametrize("port", [{"port": 6696}, {}], ids=str)
+def test_an_external_router_that_puts_itself_behind(lab, port):
+    routing = {"protocol": "external", "command": "babeld -D -L /run/log -S /run/s -w -h 0.2 wlan0"}
+    traffic = [flow("a", "c", rate=20, start=4)]
+    summary = lab(duration=5, nodes=chain("abc"), routing=routing | port, traffic=traffic).run()
+    assert (summary["pdr"], summary["nrl"] is None) == (1, not port)
+    assert summary["fidelity"]["failed_nodes"] == []
+    assert not Path("/run/babeld.pid").exists()
+
+
+def test_a_router_of_ones_own_without_a_daemon(lab):
+    nodes = {name: own | {"run": "batmand -o 200 wlan0"} for name, own in chain("abc").items()}
+    traffic = [flow("a", "c", rate=20, start=4)]
+    summary = lab(duration=5, nodes=nodes, routing="none", traffic=traffic).run()
+    assert (summary["pdr"], summary["nrl"]) == (1, None)
+
+
+def test_a_router_that_fails_is_reported(lab):
+    missing = lab(nodes=2, routing={"protocol": "external", "command": "no-such-router"})
+    done = emu("up", missing.file, "--out", missing.out, check=False)
+    assert (done.returncode, "no-such-router: command not found" in done.stderr) == (1, True)
+    assert not missing.out.exists()
+    dying = lab(nodes=2, duration=2, routing={"protocol": "external", "command": "sleep 1"})
+    assert dying.run()["fidelity"]["failed_nodes"] == ["n0", "n1"]
+
+
+def test_tcp_is_measured_apart_from_udp(lab):
+    traffic = [flow("a", "c", protocol="tcp", start=0.5), flow("c", "a", rate=2, size=16)]
+    radio = {"rate": "2mbit", "delay": "10ms", "carrier": "relay"}
+    running = lab(duration=5, nodes=chain("abc"), radio=radio, traffic=traffic)
+    summary = running.run()
+    assert (summary["sent"], len(summary["flows"]), summary["pdr"]) == (10, 1, 1)
+    tcp = summary["tcp"]
+    assert 1200 < tcp["goodput_kbps"] == tcp["flows"][0]["goodput_kbps"] < 2000
+    assert tcp["bytes"] == pytest.approx(tcp["goodput_kbps"] * 125 * 4.5)
+    assert tcp["rtt_ms"] > 40
+    emu("report", running.out)
+
+
+def test_a_transfer_ends_whole_in_spite_of_losses_and_a_late_route(lab):
+    traffic = [flow("a", "c", protocol="tcp", bytes=150_000, segment=500, window=8000)]
+    events = [{"at": 0, "cut": ["b", "c"]}, {"at": 1, "restore": ["b", "c"]}]
+    radio = {"rate": "5mbit", "loss": "2%", "carrier": "relay"}
+    running = lab(nodes=chain("abc"), radio=radio, traffic=traffic, events=events).up()
+    eventually(lambda: running.summary()["tcp"]["flows"][0]["finished_s"])
+    tcp = running.down()["tcp"]
+    assert (tcp["bytes"], tcp["retransmissions"] > 0) == (150_000, True)

@@ -1,0 +1,160 @@
+"""The programs that a topology starts, and the machine that they find."""
+
+import json
+import os
+import pty
+import signal
+import socket
+import subprocess
+import sys
+import termios
+from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
+
+import pytest
+
+from tests.live.labs import EMU, dissect, emu, eventually
+from tests.live.test_lifecycle import namespace_holders
+from tests.support import TOPOLOGIES, chain, flow, require_tool
+
+
+def with_programs(names="ab", **programs):
+    return {name: own | {"run": programs.get(name, [])} for name, own in chain(names).items()}
+
+
+def log(running, name):
+    return (running.out / "programs" / f"{name}.log").read_text()
+
+
+def test_logs_and_exit_codes_reach_the_folder_the_summary_and_the_report(lab):
+    server = f"{sys.executable} -um http.server 80"
+    client = f"{sys.executable} -c \"import socket; socket.create_connection(('b', 80))\""
+    own = [{"command": client, "start": 0}, "no-such-program", "echo $EMU_NODE; exit 3"]
+    own += [{"command": "true", "start": 99}, {"command": "sleep 9", "stop": 0.5}]
+    running = lab(duration=2, nodes=with_programs(a=own, b=[server]))
+    done = emu("up", running.file, "--out", running.out, "--json")
+    programs = json.loads(done.stdout)["programs"]
+    assert [program["exit_code"] for program in programs] == [0, 127, 3, None, 143, 143]
+    assert programs[-1] == {"node": "b", "command": server, "exit_code": 143}
+    assert "'no-such-program' in a ended with exit code 127" in done.stderr
+    assert (log(running, "a-2"), "Serving HTTP" in log(running, "b-0")) == ("a\n", True)
+    assert running.events("program_exit")[2]["t"] < 1.5
+    emu("report", running.out)
+
+
+def test_a_program_has_time_to_save_its_work(lab, tmp_path):
+    require_tool("tcpdump")
+    dump = f"tcpdump -Z root -i wlan0 -w {tmp_path}/%s.pcap"
+    nodes = with_programs(b=[dump % "run"])
+    running = lab(nodes=nodes, traffic=[flow("a", "b", rate=20)]).up()
+    by_hand = running.background("a", *(dump % "exec").split())
+    assert "listening" in by_hand.stderr.readline()
+    eventually(lambda: running.summary()["received"] > 50)
+    assert running.down()["programs"][0]["exit_code"] == 0
+    assert (by_hand.wait(), "the lab has ended" in by_hand.stderr.read()) == (0, True)
+    for name in ("run", "exec"):
+        assert dissect(tmp_path / f"{name}.pcap", "udp.port == 9", "frame.number")
+
+
+STUBBORN = [
+    "trap '' TERM; sleep 600",
+    "(setsid sleep 601 &) ; exit 0",
+    "trap '' TERM; while :; do (sleep 602 &) ; sleep 0.2; done",
+]
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill"])
+def test_no_program_outlives_the_lab(lab, ending):
+    running = lab(nodes=with_programs(a=STUBBORN))
+    supervisor = running.in_foreground()
+    eventually(running.summary)
+    assert "sleep" in running.exec("a", "sh", "-c", "cat /proc/*/comm", check=False).stdout
+    network = {running.exec("a", "readlink", "/proc/self/ns/net").stdout.strip()}
+    supervisor.send_signal(ending)
+    supervisor.wait()
+    eventually(lambda: not namespace_holders(network))
+    if ending == signal.SIGINT:
+        assert [program["exit_code"] for program in running.summary()["programs"]] == [137, 0, 137]
+
+
+def test_programs_stop_with_their_node_and_start_with_it(lab):
+    ticker = "ls /run; touch /run/old; trap '' TERM; (setsid sleep 603 &); sleep 600"
+    events = [{"at": 0.5, "down": "a"}, {"at": 1, "up": "a"}]
+    running = lab(nodes=with_programs(a=[ticker, "echo once"], b=["sleep 604"]), events=events).up()
+    eventually(lambda: log(running, "a-0").count("lock") == 2)
+    commands = lambda: running.exec("b", "sh", "-c", "cat /proc/*/cmdline", check=False).stdout  # noqa: E731
+    eventually(lambda: commands().count("sleep\x00600") == 1)
+    assert (commands().count("sleep\x00603"), commands().count("sleep\x00604")) == (1, 1)
+    assert ("old" in log(running, "a-0"), log(running, "a-1")) == (False, "once\n")
+
+
+def test_a_node_is_a_small_machine(lab):
+    running = lab(nodes=chain(["a", "zoé"]), ipv6=True).up()
+    running.exec("a", "touch", f"/run/{running.name}")
+    seen = [running.exec(node, "ls", "/run").stdout.split() for node in ("a", "zoé")]
+    assert [running.name in names for names in seen] == [True, False]
+    assert not Path("/run", running.name).exists()
+    assert running.exec("a", "ls", "/sys/class/net").stdout.split() == ["aodv0", "lo", "wlan0"]
+    assert running.exec("a", "hostname").stdout == "a\n"
+    running.exec("a", "ping", "-c", "1", "-W", "5", "fe80::aff:fe4d:2%wlan0")
+    running.exec("a", "getent", "hosts", "xn--zo-cja")
+    assert running.exec("a", *EMU, "routes", "--lab", running.name, "a").returncode == 0
+
+
+def test_a_datagram_to_the_broadcast_address_goes_one_hop(lab):
+    running = lab(nodes=chain("abc")).up()
+    start = "import socket; s = socket.socket(type=socket.SOCK_DGRAM); "
+    listen = start + "s.bind(('', 7000)); s.settimeout(3); print(1); print(s.recv(9))"
+    near, far = running.python("b", listen), running.python("c", listen)
+    send = "s.setsockopt(1, 6, 1); s.sendto(b'all', ('10.77.255.255', 7000)); print(1)"
+    running.python("a", start + send)
+    assert (near.stdout.read(), far.stdout.read()) == ("b'all'\n", "")
+    assert running.down()["control"]["total"] == 0
+
+
+def test_the_terminal_is_restored_when_the_lab_ends_under_a_shell(lab):
+    running, (ours, theirs) = lab(nodes=2).up(), pty.openpty()
+    inner = " ".join([*EMU, "exec", "--lab", running.name, "n0", "--", "bash", "--norc"])
+    command = ["setsid", "-c", "sh", "-c", f"{inner}; echo over; sleep 30"]
+    with subprocess.Popen(command, stdin=theirs, stdout=theirs, stderr=theirs) as outer:
+        eventually(lambda: not termios.tcgetattr(theirs)[3] & termios.ECHO)
+        running.down()
+        shown = b""
+        while b"over" not in shown:
+            shown += os.read(ours, 4096)
+        assert termios.tcgetattr(theirs)[3] & termios.ECHO
+        assert os.tcgetpgrp(ours) == outer.pid
+        os.killpg(outer.pid, signal.SIGKILL)
+
+
+def test_forward_leads_from_the_hosts_loopback_to_a_node(lab, tmp_path):
+    (tmp_path / "file").write_bytes(content := os.urandom(300_000))
+    server = f"{sys.executable} -m http.server -d {tmp_path} -b 10.77.0.2 8000"
+    running = lab(nodes=with_programs(b=[server])).up()
+    forward = running.spawn("forward", "--lab", running.name, "b", 8000, "--to", 0)
+    address = forward.stdout.readline().split()[0]
+    assert address.startswith("127.0.0.1:")
+    assert build_opener(ProxyHandler({})).open(f"http://{address}/file").read() == content
+    port = address.split(":")[1]
+    assert "in use" in running.command("forward", "b", 8000, "--to", port, check=False).stderr
+    running.down()
+    assert (forward.wait(), "Traceback" in forward.stderr.read()) == (0, False)
+    assert socket.socket().connect_ex(("127.0.0.1", int(port))) != 0
+
+
+def test_a_live_sweep_keeps_the_logs(lab, tmp_path):
+    running = lab(duration=0.3, nodes=with_programs(a=["echo hello"]))
+    emu("sweep", running.file, "--engine", "live", "--out", tmp_path / "out")
+    assert [path.read_text() for path in tmp_path.glob("out/runs/*/programs/a-0.log")] == [
+        "hello\n"
+    ]
+
+
+@pytest.mark.parametrize(("defences", "size"), [("[]", 0), ("[vouch]", 200_000)])
+def test_the_download_under_a_black_hole(lab, defences, size):
+    require_tool("curl")
+    running = lab()
+    running.file = TOPOLOGIES / "download.yaml"
+    summary = running.run(f"--set=name={running.name}", f"--set=routing.defences={defences}")
+    assert f"{size} bytes in" in log(running, "alice-0")
+    assert (summary["programs"][0]["exit_code"] == 0) == bool(size)
