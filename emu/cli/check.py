@@ -43,14 +43,15 @@ def _check_sweep(arguments: Namespace) -> int:
         runs, jobs, refused = prepare(plan, "sim", _warn)
     except InputError:
         runs, jobs, refused = prepare(plan, "live", _warn)
-    commands = any(job.runs_commands for job in jobs.values())
+    commands = dict.fromkeys(command for job in jobs.values() for command in job.commands)
     for problem in refused:
         say(f"warning: some runs will fail: {problem}")
     if arguments.json:
-        print_json({"name": plan.name, "runs": len(runs), "runs_commands": commands})
+        print_json({"name": plan.name, "runs": len(runs), "commands": [*commands]})
     else:
         print(f"{arguments.file} is a valid sweep of {counted(len(runs), 'run')}.")
-        print(f"{_COMMANDS}.\n" * commands, end="")
+        if commands:
+            print(f"{_COMMANDS}:", *map(repr, commands), sep="\n  ")
     return 0
 
 

@@ -19,6 +19,7 @@ _SHOWN = {
     "Routing load": ("nrl", 1),
     "Wrongly accused": ("detection.false_positives", 1),
 }
+_IF_MEASURED = {"TCP (kbit/s)": ("tcp.goodput_kbps", 1)}
 _MOST_ROWS = 60
 
 
@@ -50,6 +51,8 @@ def run(arguments: Namespace) -> int:
     print_json(sweep.means) if arguments.json else _show(sweep)
     if late := sum(run.get("fidelity.ok") is False for run in sweep.runs):
         say(f"warning: {counted(late, 'run')} fell behind; use --set time_scale=auto")
+    if failing := sum(bool(run.get("failed_programs")) for run in sweep.runs):
+        say(f"warning: a program failed in {counted(failing, 'run')}; see runs/*/programs there")
     if sweep.failed:
         raise EmuError(
             f"{len(sweep.failed)} of {len(sweep.runs)} runs failed, as results.csv records. "
@@ -59,22 +62,24 @@ def run(arguments: Namespace) -> int:
 
 
 def _show(sweep: Sweep) -> None:
+    measured = {key for mean in sweep.means for key in mean}
+    columns = _SHOWN | {name: own for name, own in _IF_MEASURED.items() if own[0] in measured}
     rows = (
         (
             *(mean[key] for key in sweep.keys),
             mean["runs"],
-            *(_cell(mean, *shown) for shown in _SHOWN.values()),
+            *(_cell(mean, *shown) for shown in columns.values()),
         )
         for mean in sweep.means[:_MOST_ROWS]
     )
     tables.console().print(
-        tables.columns([*sweep.keys, "Runs", *_SHOWN], rows, ",".join(["Runs", *_SHOWN]))
+        tables.columns([*sweep.keys, "Runs", *columns], rows, ",".join(["Runs", *columns]))
     )
     if len(sweep.means) > _MOST_ROWS:
         print(f"... and {len(sweep.means) - _MOST_ROWS} more")
     report = f"emu report {shlex.quote(str(sweep.folder))}"
     print(f"\nMeans with 95% confidence intervals. See them all with `{report}`.")
-    if any(_is_partial(mean, key) for mean in sweep.means for key, _ in _SHOWN.values()):
+    if any(_is_partial(mean, key) for mean in sweep.means for key, _ in columns.values()):
         print("With n, the figure was undefined in some runs, and is the mean of the other n.")
 
 

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from emu.engines.live.programs.tasks import tasks_of
 from emu.engines.sim.session import end_of, require_simulable, simulate
 from emu.errors import EmuError, InputError, listed
 from emu.experiments.companions import companions_of, fresh_imports
 from emu.experiments.fingerprint import digest_of, digest_of_file, libraries, own_code
-from emu.results.folder import SCENARIO
+from emu.results.folder import EVENTS, SCENARIO, SUMMARY
 from emu.results.metrics.base import Summary
 from emu.spec.load import load
 from emu.spec.programs import LOGS
@@ -28,7 +29,7 @@ _LONGEST_LOG = 2**20
 class Result(NamedTuple):
     summary: Summary | None
     error: str | None = None
-    logs: tuple[tuple[str, bytes], ...] = ()  # of its programs, by name
+    files: tuple[tuple[str, bytes], ...] = ()  # what its programs wrote, by path
 
 
 class _File(NamedTuple):
@@ -55,7 +56,7 @@ class Job:
     companions: frozenset[Path]
     surroundings: str
     has_attacks: bool
-    runs_commands: bool
+    commands: tuple[str, ...]
 
     @classmethod
     def of(cls, scenario: Scenario, engine: str) -> "Job":
@@ -79,7 +80,7 @@ class Job:
             companions,
             surroundings,
             bool(scenario.attacks),
-            scenario.runs_commands,
+            tuple(task.command for task in tasks_of(scenario)),
         )
 
     def fingerprint(self) -> str:
@@ -109,12 +110,18 @@ class Job:
 
 
 def attempt(job: Job) -> Result:
-    if not job.runs_commands:
+    if not job.commands:
         return _attempt(job, None)
     with tempfile.TemporaryDirectory(prefix="emu-") as folder:
         result = _attempt(job, Path(folder))
-        logs = (path for path in Path(folder, LOGS).glob("*.log") if not path.is_symlink())
-        return result._replace(logs=tuple((path.name, _end_of(path)) for path in logs))
+        own = {SCENARIO, EVENTS, SUMMARY, *(file.name for file in job.files)}
+        files = {
+            str(path.relative_to(folder)): path
+            for path in Path(folder).rglob("*")
+            if path.is_file() and not path.is_symlink()
+        }
+        kept = ((name, _kept_of(path)) for name, path in files.items() if name not in own)
+        return result._replace(files=tuple(kept))
 
 
 def _attempt(job: Job, out: Path | None) -> Result:
@@ -129,9 +136,10 @@ def _attempt(job: Job, out: Path | None) -> Result:
     return Result(summary)
 
 
-def _end_of(log: Path) -> bytes:
-    with log.open("rb") as file:
-        file.seek(max(0, log.stat().st_size - _LONGEST_LOG))
+def _kept_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        if path.parent.name == LOGS:
+            file.seek(max(0, path.stat().st_size - _LONGEST_LOG))
         return file.read()
 
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from emu.errors import EmuError, error_at
 from emu.experiments.job import Job, Result
 from emu.results.ownership import hand_over, open_folder, replace_file
-from emu.spec.programs import LOGS
 
 INDEX, RESULTS, MEANS, RUNS, FIGURES = "sweep.json", "results.csv", "means.csv", "runs", "figures"
 
@@ -60,8 +59,8 @@ class Store:
 
     def keep(self, fingerprint: str, job: Job, result: Result) -> None:
         record = {"summary": result.summary, "error": result.error, "scenario": job.scenario}
-        for name, data in result.logs:
-            self.write(f"{RUNS}/{fingerprint}/{LOGS}/{name}", data)
+        for name, data in result.files:
+            self.write(f"{RUNS}/{fingerprint}/{name}", data)
         self.write(f"{RUNS}/{fingerprint}.json", json.dumps(record).encode())
 
     def write(self, name: str, data: bytes) -> None:

@@ -14,6 +14,7 @@ from emu.experiments.job import Result
 from emu.experiments.plan import Point
 from emu.results.metrics import titles
 from emu.results.metrics.base import Title
+from emu.results.metrics.programs import has_failed
 
 Row: TypeAlias = dict[str, Any]
 
@@ -51,6 +52,8 @@ def _flattened(summary: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[s
             yield from (
                 (f"programs.{n}.exit_code", own["exit_code"]) for n, own in enumerate(value)
             )
+            if value:
+                yield "failed_programs", sum(map(has_failed, value))
         elif isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
         elif prefix == "tables.":

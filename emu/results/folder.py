@@ -36,7 +36,7 @@ class RunFolder:
         self._made_folders: list[Path] = []
         self._made_files: list[str] = []
         self._descriptor = -1
-        self._has_summary = False
+        self._is_kept = False
         self._log: BinaryIO | None = None
         self._capture: BinaryIO | None = None
         self.logs: int | None = None  # the folder for programs' output
@@ -64,21 +64,22 @@ class RunFolder:
 
     def write_summary(self, summary: Summary) -> None:
         replace_file(self._descriptor, SUMMARY, json.dumps(summary, indent=2).encode() + b"\n")
-        self._has_summary = True
+        self.keep()
+
+    def keep(self) -> None:
+        self._is_kept = True
 
     def close(self) -> None:
-        """A run that never got as far as a summary leaves nothing."""
+        """A run that never got as far as a summary, or a program, leaves nothing."""
         if self._log is not None:
             with suppress(OSError):  # what it cannot flush, `append` has reported
                 self._log.close()
         if self._capture is not None:
             self._capture.close()
-        if not self._has_summary:
+        if not self._is_kept:
             with suppress(OSError):
                 for name in self._made_files:
                     os.unlink(name, dir_fd=self._descriptor)
-                for name in os.listdir(self.logs) if self.logs is not None else ():
-                    os.unlink(name, dir_fd=self.logs)
                 for folder in reversed(self._made_folders):
                     folder.rmdir()
         for descriptor in (self._descriptor, self.logs):

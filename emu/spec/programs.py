@@ -29,8 +29,10 @@ class Program:
 
 
 def check_command(command: str) -> None:
-    if not command.strip() or "\0" in command:
-        raise OptionError("command", "give a command for the shell, such as `iperf3 -s`")
+    if not command.strip() or "\0" in command or command.startswith("-"):
+        raise OptionError(
+            "command", "give a command for the shell, whole and as one text, such as `iperf3 -s`"
+        )
 
 
 def log_name(node: str, which: int | str) -> str:

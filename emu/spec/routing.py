@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from emu.errors import OptionError
+from emu.models.traffic.probe import FLOW_PORT
 from emu.spec.context import Reading, Writing
 from emu.spec.forms import Form, Schema, either
 from emu.spec.inputs.values import Fields, Value
@@ -29,6 +31,8 @@ class _OwnRouter:
 
     def __post_init__(self) -> None:
         check_command(self.command)
+        if self.port == FLOW_PORT:
+            raise OptionError("port", f"the flows use port {FLOW_PORT}; give the router another")
 
 
 _PARAMETERS, _OWN_ROUTER = Record(Parameters), Record(_OwnRouter)

@@ -48,6 +48,7 @@ from emu_daemon.wire.ethernet import control_test
 
 FORMAT = 1
 AUTO = "auto"
+_OUTSIDE_HELLOS = 0.05, 60.0  # real seconds that the shipped outside routers all accept
 _CONVERGENCE = 10  # hello intervals that an outside router needs for a few hops
 
 
@@ -87,6 +88,13 @@ class Scenario:
             plans[node].append(plan)
         armed = tuple(replace(node, attacks=tuple(plans[node.index])) for node in self.nodes)
         object.__setattr__(self, "nodes", armed)
+        for routing in (node.routing for node in self.nodes):
+            if routing and routing.outside and routing.outside.command:
+                least, most = (limit / self.least_time_scale for limit in _OUTSIDE_HELLOS)
+                if not least <= routing.parameters.hello_interval <= most:
+                    raise OptionError(
+                        "routing", f"give a hello_interval of {least:g} to {most:g} s"
+                    )
         if self.radio.carrier == "kernel":
             for key, task in self.beyond_the_kernel():
                 raise OptionError(key, f"the kernel carrier cannot {task}; remove radio.carrier")
@@ -131,7 +139,7 @@ class Scenario:
                 nodes[end].is_there(f.start, min(f.stop, self.end))
                 for end in (f.source, f.destination)
             )
-            for f in self.flows
+            for f in self.traffic
             if f.start < self.end
         ):
             yield "traffic", f"{gone} of its flows have an end that is absent all their time"
@@ -145,8 +153,11 @@ class Scenario:
             and not all(s.rate for s in self._shapes)
         ):
             yield "traffic", "without radio.rate, a TCP flow measures only this host"
+        routers = {node.routing.outside for node in nodes if node.routing}
+        if len(routers) > 1:
+            yield "nodes", "its nodes run routers that do not understand each other"
         if self.routing and self.routing.outside:
-            first = max(self.warmup, min((flow.start for flow in self.flows), default=math.inf))
+            first = max(self.warmup, min((flow.start for flow in self.traffic), default=math.inf))
             if first < (needed := _CONVERGENCE * self.routing.parameters.hello_interval):
                 yield (
                     "traffic",

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.live.labs import emu, eventually
+from tests.live.labs import dissect, emu, eventually
 from tests.support import chain, flow, losses, placed, require_tool
 
 QUICK = {"hello_interval": 0.25}
@@ -83,7 +83,7 @@ def test_a_router_that_fails_is_reported(lab):
     missing = lab(nodes=2, routing={"protocol": "external", "command": "no-such-router"})
     done = emu("up", missing.file, "--out", missing.out, check=False)
     assert (done.returncode, "no-such-router: command not found" in done.stderr) == (1, True)
-    assert not missing.out.exists()
+    assert "not found" in (missing.out / "programs/n0-router.log").read_text()
     dying = lab(nodes=2, duration=2, routing={"protocol": "external", "command": "sleep 1"})
     assert dying.run()["fidelity"]["failed_nodes"] == ["n0", "n1"]
 
@@ -109,3 +109,32 @@ def test_a_transfer_ends_whole_in_spite_of_losses_and_a_late_route(lab):
     eventually(lambda: running.summary()["tcp"]["flows"][0]["finished_s"])
     tcp = running.down()["tcp"]
     assert (tcp["bytes"], tcp["retransmissions"] > 0) == (150_000, True)
+
+
+def test_tcp_keeps_to_its_window_and_its_stop_and_counts_only_its_own_bytes(lab):
+    nodes = chain("ab") | placed(c=(0, 900))
+    nodes["a"] |= {"run": [{"command": "head -c 50000 /dev/zero > /dev/tcp/b/9", "start": 2.5}]}
+    traffic = [flow("c", "b", protocol="tcp"), flow("a", "b", protocol="tcp", start=1, stop=2)]
+    traffic += [flow("b", "a", protocol="tcp", start=2.5, window=8000)]
+    radio = {"rate": "1mbit", "carrier": "relay"}
+    running = lab(duration=4, nodes=nodes, radio=radio, traffic=traffic)
+    cut_off, stopped, _ = running.run("--pcap")["tcp"]["flows"]
+    assert (cut_off["bytes"], 500 < stopped["goodput_kbps"] < 1000) == (0, True)
+    offered = dissect(running.out / "capture.pcap", "tcp.srcport == 61001", "tcp.window_size")
+    assert (max(map(int, offered)) < 11_000, 4000 < int(offered[-9]) <= 8000) == (True, True)
+
+
+def test_a_tcp_flow_connects_again_when_its_node_is_back(lab):
+    events = [{"at": 0.5, "down": "a"}, {"at": 1, "up": "a"}]
+    routing = {"protocol": "external", "command": "ip route add 10.77/16 dev wlan0; sleep 60"}
+    running = lab(
+        duration=2,
+        nodes=chain("ab"),
+        radio={"rate": "1mbit", "carrier": "relay"},
+        routing=routing,
+        traffic=[flow("a", "b", protocol="tcp")],
+        events=events,
+    )
+    running.run("--pcap")
+    ports = dissect(running.out / "capture.pcap", "tcp.len > 100", "tcp.srcport")
+    assert len(set(ports)) == 2

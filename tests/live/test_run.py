@@ -35,7 +35,7 @@ def test_logs_and_exit_codes_reach_the_folder_the_summary_and_the_report(lab):
     done = emu("up", running.file, "--out", running.out, "--json")
     programs = json.loads(done.stdout)["programs"]
     assert [program["exit_code"] for program in programs] == [0, 127, 3, None, 143, 143]
-    assert programs[-1] == {"node": "b", "command": server, "exit_code": 143}
+    assert programs[-1] == {"node": "b", "command": server, "exit_code": 143, "stopped": True}
     assert "'no-such-program' in a ended with exit code 127" in done.stderr
     assert (log(running, "a-2"), "Serving HTTP" in log(running, "b-0")) == ("a\n", True)
     assert running.events("program_exit")[2]["t"] < 1.5
@@ -86,6 +86,22 @@ def test_programs_stop_with_their_node_and_start_with_it(lab):
     eventually(lambda: commands().count("sleep\x00600") == 1)
     assert (commands().count("sleep\x00603"), commands().count("sleep\x00604")) == (1, 1)
     assert ("old" in log(running, "a-0"), log(running, "a-1")) == (False, "once\n")
+
+
+def test_a_program_does_not_start_on_a_node_that_has_just_gone_down(lab):
+    events = [{"at": 0.55, "down": "a"}, {"at": 1.5, "up": "a"}]
+    nodes = with_programs(a=[{"command": "true", "start": 0.7}])
+    (running := lab(duration=2, nodes=nodes, events=events)).run()
+    assert [event["t"] >= 1.5 for event in running.events("program_start")] == [True]
+
+
+def test_a_lab_that_is_stopped_before_time_0_lets_its_programs_save(lab):
+    busy = "trap 'echo saved; exit' TERM; echo ready; while [ $SECONDS -lt 2 ]; do :; done; sleep 9"
+    running = lab(nodes=with_programs(a=[busy]))
+    supervisor = running.in_foreground()
+    eventually(lambda: (running.out / "programs/a-0.log").exists() and log(running, "a-0"))
+    supervisor.send_signal(signal.SIGINT)
+    assert (supervisor.wait(), "saved" in log(running, "a-0")) == (1, True)
 
 
 def test_a_node_is_a_small_machine(lab):
@@ -143,8 +159,10 @@ def test_forward_leads_from_the_hosts_loopback_to_a_node(lab, tmp_path):
 
 
 def test_a_live_sweep_keeps_the_logs(lab, tmp_path):
-    running = lab(duration=0.3, nodes=with_programs(a=["echo hello"]))
-    emu("sweep", running.file, "--engine", "live", "--out", tmp_path / "out")
+    running = lab(duration=0.3, nodes=with_programs(a=["echo hello | tee $EMU_OUT/mine; exit 3"]))
+    done = emu("sweep", running.file, "--engine", "live", "--out", tmp_path / "out")
+    assert "a program failed in 1 run" in done.stderr
+    assert {path.name for path in tmp_path.glob("out/runs/*/*")} == {"programs", "mine"}
     assert [path.read_text() for path in tmp_path.glob("out/runs/*/programs/a-0.log")] == [
         "hello\n"
     ]

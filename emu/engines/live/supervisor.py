@@ -132,7 +132,11 @@ class Supervisor:
         if not self._stopping.is_set():
             await self._ask_all(self.groups, "connect", _START_PATIENCE)
         if not self._stopping.is_set():
-            await self._unless_stopped(self._launch())
+            await self._ask_all([self.launcher], "launch", _START_PATIENCE)
+            if self._stopping.is_set():
+                await self._ask_all([self.launcher], "finish")
+                if self._scenario.runs_commands:
+                    self.folder.keep()
         if self._failure is not None:
             raise self._failure
         if self._stopping.is_set():
@@ -146,9 +150,6 @@ class Supervisor:
         await asyncio.sleep(self.clock.real_seconds_to(0))
         self._save()
         return True
-
-    async def _launch(self) -> None:
-        await self._ask_all([self.launcher], "launch", _START_PATIENCE)
 
     async def _until_ready(self, peers: Iterable[Peer]) -> None:
         try:
@@ -240,7 +241,8 @@ class Supervisor:
         elif self.started.is_set():
             self._nodes_failed([task.node], f"its router {fate}", "")
         else:
-            self.abort(EmuError(f"the router of {name} {fate}; try {quoted(task.command)} by hand"))
+            log = self.folder.path / LOGS / task.log
+            self.abort(EmuError(f"the router of {name} {fate}, but must keep running; see {log}"))
 
     def _group_failed(self, group: int, reason: str, details: str) -> None:
         nodes = [node for node in self.lab.nodes_in(group) if node not in self.recorder.failed]

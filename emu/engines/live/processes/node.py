@@ -61,12 +61,13 @@ class LiveNode:
             self.stack.attach(self._daemon, self.seat.watch)
         self.set_power(self._application.powered)
         self._flows.start()
-        self._transfers.start()
 
     def set_power(self, on: bool) -> None:
         self._application.powered = on
         if self._daemon is not None and self._started:
             self._daemon.power_on() if on else self._daemon.power_off()
+        if self._started:
+            self._transfers.set_power(on)
 
     def send_failed(self, neighbour: Address, packet: bytes) -> None:
         if self._daemon is not None:

@@ -39,9 +39,10 @@ class _RadioProcess:
         self._carrier = carrier
         self._channel = channel
         self._interfaces = wiring.InterfaceCounters()
+        self._next_report = 0.0
         self._lag = carrier.journal.lag(lag.MOBILITY)
         self._driver = WorldDriver(
-            carrier.world, carrier.timeline, carrier.journal, self._on_links, carrier.set_power
+            carrier.world, carrier.timeline, carrier.journal, self._on_links, self._set_power
         )
         channel.receive()  # every node has plugged in its veth
         carrier.connect()
@@ -62,7 +63,6 @@ class _RadioProcess:
         channel.receive()  # the clock is set
         with suppress(PermissionError):  # without it timers are later, and the verdict says so
             syscalls.take_real_time_priority()
-        next_report = 0.0
         while True:
             due = timeline.next_due()
             wait = REPORT_INTERVAL if pacer is None else LOOK_INTERVAL
@@ -75,8 +75,8 @@ class _RadioProcess:
                 pacer.pace(timeline.now(), carrier.given_work)
             if orders in ready:
                 self._obey()
-            if time.monotonic() >= next_report:
-                next_report = time.monotonic() + REPORT_INTERVAL
+            if time.monotonic() >= self._next_report:
+                self._next_report = time.monotonic() + REPORT_INTERVAL
                 self._report()
 
     def _obey(self) -> None:
@@ -92,6 +92,10 @@ class _RadioProcess:
                 self._driver.record_positions()
                 self._report()
                 self._channel.send("answer", number, None)
+
+    def _set_power(self, node: int, on: bool) -> None:
+        self._carrier.set_power(node, on)
+        self._next_report = 0.0  # its programs hear of it by the report
 
     def _on_links(self, changes: LinkChanges) -> None:
         carrier = self._carrier
