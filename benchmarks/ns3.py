@@ -7,6 +7,7 @@ import csv
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,6 +42,15 @@ CASES = [
 ]
 
 
+def build(source: Path, program: Path, modules: Sequence[str]) -> None:
+    """ns-3.43 needs C++20, which the headers of older releases refuse."""
+    rest = [str(source), "-o", str(program), *(f"-lns3-{module}" for module in modules)]
+    if subprocess.run(
+        ["g++", "-std=c++17", "-Wfatal-errors", *rest], capture_output=True
+    ).returncode:
+        subprocess.run(["g++", "-std=c++20", *rest], check=True)
+
+
 def throughput(program: Path, case: Pairs) -> float:
     mode, lowest = _MODES[case.standard]
     options = case._asdict() | {"packets": case.packets, "seconds": SECONDS, "rts": int(case.rts)}
@@ -51,9 +61,7 @@ def throughput(program: Path, case: Pairs) -> float:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        built, libraries = Path(folder, "pairs"), [f"-lns3-{module}" for module in _MODULES]
-        source = Path(__file__).with_name("pairs.cc")
-        subprocess.run(["g++", "-std=c++17", source, "-o", built, *libraries], check=True)
+        build(Path(__file__).with_name("pairs.cc"), built := Path(folder, "pairs"), _MODULES)
         table = csv.writer(sys.stdout, lineterminator="\n")
         table.writerow([*Pairs._fields, "throughput_kbps"])
         table.writerows([*case, throughput(built, case)] for case in CASES)

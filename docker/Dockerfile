@@ -7,7 +7,8 @@
 #       --security-opt apparmor=unconfined --security-opt systempaths=unconfined \
 #       -e SUDO_UID="$(id -u)" -e SUDO_GID="$(id -g)" -v "$PWD:/data" \
 #       emu up topologies/blackhole.yaml
-FROM debian:12.11-slim
+ARG BASE=debian:12.11-slim
+FROM $BASE
 
 COPY run constraints.txt pyproject.toml README.md LICENSE /usr/src/emu/
 COPY emu /usr/src/emu/emu

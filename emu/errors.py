@@ -1,8 +1,11 @@
 """Failures that are shown to the user as a message and an exit code."""
 
+import os
 from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher, get_close_matches
 from pathlib import Path
+
+EMU = "sudo emu" if "SUDO_UID" in os.environ else "emu"  # as a hint tells the user to type it
 
 
 class EmuError(Exception):

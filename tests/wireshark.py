@@ -10,7 +10,7 @@ def decoded(capture, display_filter, *fields, script=None):
     """A tuple of fields for each frame."""
     if script is None:
         (script := capture.with_suffix(".lua")).write_bytes(dissector())
-    lines = dissect(capture, display_filter, *fields, options=["-X", f"lua_script:{script}"])
+    lines = dissect(capture, display_filter, *fields, script=script)
     return [tuple(line.split("\t")) for line in lines]
 
 

@@ -8,7 +8,7 @@ import struct
 from emu_daemon.linux import netlink
 
 RADIO = "wlan0"
-TUN = "aodv0"
+TUN, TUN_DEVICE = "aodv0", "/dev/net/tun"
 # The lab gives `wlan0` this alias, which no real interface has.
 LAB_ALIAS = "emu lab node"
 
@@ -43,7 +43,7 @@ def require_lab_namespace() -> None:
 
 def open_tun() -> int:
     """Create the TUN device and bring it up. It lasts as long as the namespace."""
-    descriptor = os.open("/dev/net/tun", os.O_RDWR | os.O_NONBLOCK)
+    descriptor = os.open(TUN_DEVICE, os.O_RDWR | os.O_NONBLOCK)
     fcntl.ioctl(descriptor, _TUNSETIFF, struct.pack("16sH22x", TUN.encode(), _IFF_TUN_NO_PI))
     # The kernel removes a namespace's devices in one go, but takes long over each closed one.
     fcntl.ioctl(descriptor, _TUNSETPERSIST, 1)

@@ -1,6 +1,7 @@
 """Builds the dashboards. Run it after a change; a test checks that the JSON is up to date."""
 
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -24,6 +25,11 @@ FOLDER = Path(__file__).with_name("dashboards")
 SOURCE = options.DataSourceRef(type_val="prometheus", uid="emu")
 NODE, FROM_NODE = '{node="$node"}', '{source="$node"}'
 NO_CHANNEL = "Needs radio.model: shared"
+NO_ENERGY = "Needs energy"
+RUN = 'emu_run_info{run="$run"}'
+_SERIES = r"emu_\w+(?:\{[^}]*\})?"
+GRAPH_WIDTH, GRAPH_HEIGHT = 1100, 640  # pixels that a laptop's screen has for it
+NO_LAB = "No lab"
 # Whether a node attacks, whether it is accused, and how the graph marks it.
 ROLES = (
     (0, 0, "", "#56a64b"),
@@ -37,8 +43,14 @@ def rate(series: str, by: str = "") -> str:
     return f"sum{f' by ({by}) ' if by else ''}(rate({series}[$__rate_interval]))"
 
 
+def of_the_run(expression: str) -> str:
+    """Labs take turns on a port, so a series counts only while that port serves the chosen run."""
+    operand = rf"rate\({_SERIES}\[\$__rate_interval\]\)|{_SERIES}"
+    return re.sub(operand, lambda found: f"({found[0]} and on (instance) {RUN})", expression)
+
+
 def query(expression: str, name: str) -> prometheus.Dataquery:
-    return prometheus.Dataquery().datasource(SOURCE).expr(expression).ref_id(name)
+    return prometheus.Dataquery().datasource(SOURCE).expr(of_the_run(expression)).ref_id(name)
 
 
 def figure(title: str, expression: str, unit: str = "short", legend: str = "") -> stat.Panel:
@@ -107,6 +119,7 @@ def overview() -> list[Builder[model.Panel]]:
     sent, received = "sum(emu_flow_sent_packets_total)", "sum(emu_flow_received_packets_total)"
     # The channel is busy in scenario time, and a rate is for each real second.
     busy = "rate(emu_channel_busy_seconds_total[$__rate_interval]) * scalar(emu_time_scale_ratio)"
+    goodput, left = rate("emu_tcp_received_bytes_total", "flow"), "emu_energy_left_joules"
     return [
         figure("Lab", "emu_lab_info", legend="{{lab}}"),
         figure("Scenario time", "emu_scenario_time_seconds", "s"),
@@ -130,11 +143,39 @@ def overview() -> list[Builder[model.Panel]]:
             NO_CHANNEL
         ),
         chart("Lateness, 99th percentile", "s", {"{{source}}": "emu_fidelity_lag_seconds"}),
+        chart("Jitter", "s", {"jitter": "emu_jitter_seconds"}, "Nothing arrived"),
+        chart("TCP goodput", "bps", {"flow {{flow}}": f"8 * {goodput}"}, "No TCP flows"),
+        so_far("TCP retransmissions", "emu_tcp_retransmissions_total", "flow"),
+        so_far("Programs running", "emu_programs_running", "node"),
+        chart(
+            "Battery left", "joule", {"mean": f"avg({left})", "least": f"min({left})"}, NO_ENERGY
+        ),
+        by_label("Power", "watt", "emu_energy_used_joules_total", "state").no_value(NO_ENERGY),
     ]
 
 
 def labelled(expression: str, label: str, value: str, source: str = "node") -> str:
     return f'label_replace({expression}, "{label}", "{value}", "{source}", "(.*)")'
+
+
+def placeholder(**labels: str) -> str:
+    """The graph throws at a frame without rows, since that has no columns either."""
+    row = "vector(0)"
+    for label, value in labels.items():
+        row = labelled(row, label, value)
+    return row
+
+
+def places() -> tuple[str, str]:
+    """In pixels. The graph has (0, 0) in its middle, and its y runs downwards."""
+    x, y = (f'emu_node_position_meters{{axis="{axis}"}}' for axis in "xy")
+    across = f"scalar(max({x}) - min({x})) / {GRAPH_WIDTH}"
+    down = f"clamp_min((max({y}) - min({y})) / {GRAPH_HEIGHT}, 0.1)"
+    scale = f"scalar(clamp_min({down}, {across}))"
+    return (
+        f"round(({x} - scalar(max({x}) + min({x})) / 2) / {scale})",
+        f"round((scalar(max({y}) + min({y})) / 2 - {y}) / {scale})",
+    )
 
 
 def graph_nodes() -> str:
@@ -152,19 +193,23 @@ def graph_nodes() -> str:
         for attacks, accused, words, colour in ROLES
     )
     drops = "(sum by (node) (emu_dropped_packets_total) or 0 * sum by (node) (emu_node_up))"
-    # Grafana's y runs downwards.
-    x, y = 'emu_node_position_meters{axis="x"}', '0 - emu_node_position_meters{axis="y"}'
+    x, y = places()
     rows = (
         f"{drops} * on (node) group_left (subtitle, color) group by (node, subtitle, color) "
         f"({marked})"
         f' * on (node) group_left (fixedx) count_values by (node) ("fixedx", {x})'
         f' * on (node) group_left (fixedy) count_values by (node) ("fixedy", {y})'
     )
-    return labelled(labelled(rows, "id", "$1"), "title", "$1")
+    nobody = placeholder(node=NO_LAB, fixedx="0", fixedy="0", color="gray")
+    return labelled(labelled(f"({rows}) or on () {nobody}", "id", "$1"), "title", "$1")
 
 
 def network() -> list[Builder[model.Panel]]:
-    links = "sum by (source, target) (emu_link_length_meters)"
+    any_node = "topk(1, 0 * sum by (node) (emu_node_position_meters))"
+    loop = labelled(
+        labelled(f"{any_node} or on () {placeholder(node=NO_LAB)}", "source", "$1"), "target", "$1"
+    )
+    links = f"sum by (source, target) (emu_link_length_meters or on () {loop})"
     edges = f'label_join({links}, "id", " ", "source", "target")'  # no name has a space
     # Renaming the value would change only its display name, which this panel ignores. As time
     # series, the two frames would be joined into one.
@@ -206,6 +251,7 @@ def attack_and_defence() -> list[Builder[model.Panel]]:
         chart("Accusations", "short", {"{{node}}, by {{defence}}": "emu_accusations_total"}),
         so_far("Control messages rejected", "emu_control_rejected_total", "reason"),
         chart("Most route requests sent", "pps", {"{{node}}": f"topk(5, {requests})"}),
+        so_far("What plug-ins count", "emu_custom_total", "name").span(24),
         *(
             by_label(tally.panel, "pps", f"emu_{tally.series}_total", tally.label).span(24)
             for tally in TALLIES.values()
@@ -242,15 +288,22 @@ def one_node() -> list[Builder[model.Panel]]:
     ]
 
 
+def choice(name: str, values: str, order: model.VariableSort) -> dashboard.QueryVariable:
+    variable = dashboard.QueryVariable(name).label(name.title()).datasource(SOURCE).query(values)
+    return variable.refresh(model.VariableRefresh.ON_TIME_RANGE_CHANGED).sort(order)
+
+
 def board(name: str, title: str, panels: Sequence[Builder[model.Panel]]) -> dashboard.Dashboard:
     others = dashboard.DashboardLink("emu").type(model.DashboardLinkType.DASHBOARDS)
     # The SDK's only placement hides them in a menu.
     others.build().placement = None  # type: ignore[assignment]
+    newest_first = model.VariableSort.ALPHABETICAL_DESC
     built = (
         dashboard.Dashboard(title)
         .uid(f"emu-{name}")
         .tags(["emu"])
-        .link(others.tags(["emu"]).keep_time(True))
+        .link(others.tags(["emu"]).keep_time(True).include_vars(True))
+        .with_variable(choice("run", "label_values(emu_run_info, run)", newest_first))
         .time("now-5m", "now")
         .refresh("2s")
         .timepicker(dashboard.TimePicker().refresh_intervals(["1s", "2s", "5s", "30s"]))
@@ -264,14 +317,7 @@ def board(name: str, title: str, panels: Sequence[Builder[model.Panel]]) -> dash
 
 def dashboards() -> dict[str, str]:
     """The text of each file, by name."""
-    node = (
-        dashboard.QueryVariable("node")
-        .label("Node")
-        .datasource(SOURCE)
-        .query("label_values(emu_node_up, node)")
-        .refresh(model.VariableRefresh.ON_TIME_RANGE_CHANGED)
-        .sort(model.VariableSort.NATURAL_ASC)
-    )
+    node = choice("node", "label_values(emu_node_up, node)", model.VariableSort.NATURAL_ASC)
     boards = [
         board("overview", "Overview", overview()),
         board("network", "Network", network()),

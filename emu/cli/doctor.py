@@ -1,6 +1,5 @@
 """`emu doctor`."""
 
-import os
 import shutil
 import sys
 from argparse import Namespace
@@ -11,8 +10,6 @@ from emu.errors import EmuError
 def run(_: Namespace) -> int:
     if sys.platform != "linux":
         raise EmuError("a live lab needs Linux; use a virtual machine")
-    if os.geteuid() != 0:
-        raise EmuError("a lab needs root, and so does checking for one; run `sudo emu doctor`")
     from emu.engines.live import features
     from emu.engines.live.processes import prometheus  # Linux only
 
@@ -23,6 +20,8 @@ def run(_: Namespace) -> int:
         if problem:
             print(f"{'':8} cause: {problem}\n{'':8} fix: {feature.fix}")
             lacking.append(feature)
+            if feature is features.NAMESPACES:  # all the others are tried in one
+                break
     for program, use, fix in (
         ("prometheus", "`emu up --prometheus`", prometheus.INSTALL),
         ("wireshark", "`emu capture --wireshark`", "run `sudo apt install wireshark`"),

@@ -13,7 +13,7 @@ def run(arguments: Namespace) -> int:
     names = [lab.name for lab in labs]
     # A lab that is already gone is what was asked for.
     if not labs:
-        say("No lab is running.")
+        say(f"No lab is running. {registry.WHOSE}.")
     elif arguments.lab is not None and arguments.lab not in names:
         say(f"No lab named {quoted(arguments.lab)} is running. These are: {', '.join(names)}")
     elif outcome := client.bring_down(registry.find(arguments.lab)):

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from emu.cli.shared import say
 from emu.engines.live.control import client, registry
-from emu.engines.live.kernel import syscalls
+from emu.engines.live.kernel import syscalls, users
 from emu.errors import EmuError
 
 _LOOPBACK = "127.0.0.1"
@@ -18,6 +18,7 @@ def run(arguments: Namespace) -> int:
     lab = registry.find(arguments.lab)
     node, (network, ending) = client.ask_for_descriptors(lab, "forward", node=arguments.node)
     with _listen(arguments.to, arguments.port) as listener:
+        users.join_owner_of(network)
         syscalls.enter(network)  # the listener stays on the host, and all else is in the node
         local = f"{_LOOPBACK}:{listener.getsockname()[1]}"
         print(f"{local} leads to port {arguments.port} of {node['name']}", flush=True)

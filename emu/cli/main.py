@@ -50,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="emu",
         description="A live testbed for attacks on routing in mobile ad hoc networks.",
-        epilog="Start with: sudo emu up topologies/blackhole.yaml",
+        epilog="Start with: emu up topologies/blackhole.yaml",
     )
     parser.add_argument("--version", action="version", version=f"emu {__version__}")
     parser.add_argument("--lab", help=argparse.SUPPRESS)
@@ -104,7 +104,7 @@ def _parser() -> argparse.ArgumentParser:
         "--metrics-port",
         type=_within(units.whole_number, 0, 65535),
         metavar="N",
-        help="the port of the metrics (9654, or a free one if that is taken)",
+        help="the port of the metrics (9654, or the next free one)",
     )
     _add_sweep_options(on_file("sweep", "run a topology over values and seeds", "the means"))
     challenge = on_file("challenge", "find the attack that hurts a routing most", "the ranking")

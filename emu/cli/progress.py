@@ -15,6 +15,7 @@ from rich.table import Table
 
 from emu.cli import tables
 from emu.cli.shared import counted, say
+from emu.errors import EMU
 from emu.results.capture.dissector import DISSECTOR
 from emu.results.folder import CAPTURE
 
@@ -52,7 +53,7 @@ class ProgressView:
 
     def started(self, status: dict[str, Any]) -> None:
         introduce(status)
-        say("Run programs with `sudo emu exec NODE -- COMMAND`. Ctrl-C ends the lab.\n")
+        say(f"Run programs with `{EMU} exec NODE -- COMMAND`. Ctrl-C ends the lab.\n")
 
     def notice(self, text: str) -> None:
         if self._live is not None and self._live.is_started:

@@ -1,6 +1,5 @@
 """`emu sweep`."""
 
-import os
 import shlex
 from argparse import Namespace
 from contextlib import ExitStack, closing
@@ -32,8 +31,6 @@ def run(arguments: Namespace) -> int:
         arguments.quick,
         arguments.only,
     )
-    if arguments.engine == "live" and os.geteuid() != 0:
-        raise EmuError("live labs need root; run this again with sudo")
     meters: list[Meter] = []
     with resumable(), ExitStack() as cleanup:
 

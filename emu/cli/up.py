@@ -12,10 +12,9 @@ from emu.cli.check import load_with_warnings, warn_of_names
 from emu.cli.progress import ProgressView, introduce, point_to_capture
 from emu.cli.shared import print_json, say
 from emu.cli.tables import print_result
-from emu.engines.live.control.registry import require_root
 from emu.engines.live.processes.family import detach_from_terminal
 from emu.engines.live.session import View, run_live
-from emu.errors import EmuError, InputError
+from emu.errors import EMU, EmuError, InputError
 from emu.results.saving import Outcome
 from emu.spec.scenario import Scenario
 
@@ -23,7 +22,6 @@ from emu.spec.scenario import Scenario
 def run(arguments: Namespace) -> int:
     scenario = load_with_warnings(arguments)
     warn_of_names(scenario)
-    require_root()
     if arguments.detach:
         return _detach(scenario, arguments)
     with closing(ProgressView(scenario.duration)) as view:
@@ -84,7 +82,7 @@ def _detach(scenario: Scenario, arguments: Namespace) -> int:
             raise
     introduce(status)
     say(f"Results go to {status['out']}")
-    say(f"End it with `sudo emu down --lab {shlex.quote(scenario.name)}`.")
+    say(f"End it with `{EMU} down --lab {shlex.quote(scenario.name)}`.")
     if arguments.json:
         print_json(status)
     return 0

@@ -1,6 +1,7 @@
 """Drives real labs through the command line, as a user does."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from contextlib import contextmanager
 from tests.support import as_yaml, require_tool
 
 EMU = [sys.executable, "-m", "emu"]
+NOBODY = 65534
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
 
@@ -33,11 +35,19 @@ def round_trips(ping):
     return [float(ms) for ms in re.findall(r"time=([\d.]+)", ping.stdout)]
 
 
-def dissect(capture, display_filter, *fields, options=()):
+def dissect(capture, display_filter, *fields, script=None):
+    """Never as root, for whom Wireshark 4.4 loads no Lua."""
     require_tool("tshark")
     columns = [word for field in fields for word in ("-e", field)]
-    command = ["tshark", *options, "-r", capture, "-Y", display_filter, "-T", "fields", *columns]
-    return subprocess.run(command, check=True, **PIPES).stdout.splitlines()
+    with open(os.memfd_create("script"), "wb", buffering=0) as copy:
+        copy.write(script.read_bytes() if script else b"")
+        lua = ["-X", f"lua_script:/dev/fd/{copy.fileno()}"] if script else []
+        command = ["tshark", *lua, "-r", "-", "-Y", display_filter, "-T", "fields", *columns]
+        user = {"user": NOBODY, "group": NOBODY} if os.geteuid() == 0 else {}
+        options = {"env": {"PATH": os.environ["PATH"], "HOME": "/"}, "pass_fds": [copy.fileno()]}
+        with open(capture, "rb") as frames:
+            done = subprocess.run(command, stdin=frames, check=True, **options, **user, **PIPES)
+    return done.stdout.splitlines()
 
 
 class Lab:

@@ -1,6 +1,5 @@
 """The machine's Prometheus against live labs."""
 
-import json
 import os
 import signal
 import socket
@@ -8,10 +7,12 @@ import subprocess
 import time
 from contextlib import suppress
 from pathlib import Path
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlsplit
 
 import pytest
+import yaml
 
+from tests.grafana import ask, graph, has_data, panels
 from tests.live.labs import emu, eventually
 from tests.scraping import HOSTILE, fetch, promtool, samples_in
 from tests.support import ROOT, chain, flow, placed, require_tool
@@ -29,6 +30,11 @@ ATTACKED = {
         {"type": "grayhole", "nodes": ["r2"], "start": 3},
     ],
 }
+COUNTING = """from emu.plugins import Defence
+class Counting(Defence):
+    def on_receive(self, incoming):
+        self.count("heard")
+"""
 
 
 def free_port():
@@ -36,17 +42,14 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def ask(prometheus, path, **parameters):
-    return json.loads(fetch(f"{prometheus}/api/v1/{path}?{urlencode(parameters)}"))["data"]
-
-
 @pytest.fixture
 def scraper(tmp_path):
-    """Prometheus with the shipped configuration, on ports of its own. Gives its URL and target."""
+    """Prometheus with the shipped configuration, on ports of its own. Gives its URL and targets."""
     require_tool("prometheus")
-    port, address = free_port(), f"127.0.0.1:{free_port()}"
-    shipped = (ROOT / "docker" / "prometheus.yml").read_text()
-    (tmp_path / "prometheus.yml").write_text(shipped.replace(":9654", f":{port}"))
+    ports, address = (free_port(), free_port()), f"127.0.0.1:{free_port()}"
+    shipped = yaml.safe_load((ROOT / "docker" / "prometheus.yml").read_text())
+    shipped["scrape_configs"][0]["static_configs"][0]["targets"] = [f"127.0.0.1:{p}" for p in ports]
+    (tmp_path / "prometheus.yml").write_text(yaml.dump(shipped))
     files = ["--config.file=prometheus.yml", "--storage.tsdb.path=data", "--log.level=error"]
     process = subprocess.Popen(
         ["prometheus", *files, f"--web.listen-address={address}"], cwd=tmp_path
@@ -58,50 +61,25 @@ def scraper(tmp_path):
 
     try:
         eventually(is_scraping)
-        yield f"http://{address}", port
+        yield f"http://{address}", ports
     finally:
         process.kill()
         process.wait()
 
 
-def panel_queries():
-    for path in sorted(ROOT.glob("docker/grafana/dashboards/*.json")):
-        for panel in json.loads(path.read_text())["panels"]:
-            for target in panel["targets"]:
-                yield f"{path.stem}: {panel['title']}: {target['refId']}", target
-
-
-def check_dashboards(prometheus, start, end):
-    nodes = ask(prometheus, "label/node/values")
-    assert set(nodes) == set(ATTACKED["nodes"])
-
-    def has_data(expression, node):
-        query = expression.replace("$__rate_interval", "4s").replace('"$node"', json.dumps(node))
-        series = ask(prometheus, "query_range", query=query, start=start, end=end, step=1)["result"]
-        return any(value != "NaN" for one in series for _, value in one["values"])
-
-    queries = dict(panel_queries())
-    assert len({title.partition(":")[0] for title in queries}) == 4
-    empty = [t for t, q in queries.items() if not any(has_data(q["expr"], n) for n in nodes)]
-    assert empty == []
-
-
-def check_graph(prometheus, moment):
-    frames = {
-        target["refId"]: ask(prometheus, "query", query=target["expr"], time=moment)["result"]
-        for _, target in panel_queries()
-        if target.get("format") == "table"
-    }
-    nodes = {row["metric"]["id"]: row["metric"] for row in frames["nodes"]}
-    assert len(frames["nodes"]) == len(ATTACKED["nodes"])
-    for name, node in ATTACKED["nodes"].items():
-        assert [float(nodes[name]["fixedx"]), -float(nodes[name]["fixedy"])] == node["position"]
-    marks = {name: nodes[name].get("subtitle") for name in ("mallory", "r2", "bob")}
-    assert marks == {"mallory": "attacker, accused", "r2": "attacker", "bob": None}
+def check_graph(shown):
+    nodes, edges = graph(shown)
+    assert (set(nodes), len(edges)) == (set(ATTACKED["nodes"]), 5)
+    places = {name: (node["fixedx"], node["fixedy"]) for name, node in nodes.items()}
+    assert (places["bob"], places["eve"], places["mallory"]) == (
+        (480, 0),
+        (-160, -320),
+        (-160, 320),
+    )
+    marks = {name: nodes[name]["subtitle"] for name in ("mallory", "r2", "bob")}
+    assert marks == {"mallory": "attacker, accused", "r2": "attacker", "bob": ""}
     assert len({nodes[name]["color"] for name in marks}) == 3
-    edges = {row["metric"]["id"]: row["metric"] for row in frames["edges"]}
-    assert len(edges) == 5
-    assert {edge[end] for edge in edges.values() for end in ("source", "target")} == set(nodes)
+    assert nodes["mallory"]["mainstat"] >= 0
 
 
 def check_counters(prometheus, summary):
@@ -126,19 +104,50 @@ def check_counters(prometheus, summary):
     assert set(final("emu_node_accused", "node")) == set(summary["detection"]["accused"])
 
 
-def test_prometheus_sees_an_attacked_lab_to_its_end(lab, scraper):
-    (prometheus, port), running, start = scraper, lab(**ATTACKED), time.time()
+def test_prometheus_sees_an_attacked_lab_to_its_end(lab, scraper, write):
+    (prometheus, (port, second_port)), running, start = scraper, lab(**ATTACKED), time.time()
+    assert set(graph(panels(prometheus, start - 5, start))[0]) == {"No lab"}
     running.name += "<script>"
     running.up("--metrics-port", port, "--set", f"name={running.name}")
     eventually(lambda: running.summary()["duration_s"] > 6)
     promtool("check", "metrics", text=fetch(running.started["metrics"]))
     eventually(lambda: ask(prometheus, "query", query="emu_scenario_time_seconds > 6")["result"])
-    check_graph(prometheus, time.time())
+    during = time.time()
     eventually(lambda: running.summary()["status"] == "complete")
-    eventually(lambda: ask(prometheus, "query", query="up == 0")["result"])
+    eventually(lambda: ask(prometheus, "query", query="max(up) == 0")["result"])
     assert ask(prometheus, "label/lab/values") == [running.name]
     check_counters(prometheus, running.summary())
-    check_dashboards(prometheus, start, time.time())
+
+    # The next lab has the same port, and a third runs beside it.
+    nodes = chain("ab") | {"c": {"position": [0, 50], "run": "sleep 9"}}
+    traffic, radio = [flow("a", "b", protocol="tcp")], {"rate": "1mbit", "carrier": "relay"}
+    keys = {
+        "energy": {"initial": 100},
+        "routing": {"defences": [{"file": str(write(COUNTING, "counting.py"))}]},
+    }
+    later = lab(nodes=nodes, traffic=traffic, radio=radio, **keys).up("--metrics-port", port)
+    lonely = lab(nodes=1).up("--metrics-port", second_port)
+    eventually(
+        lambda: ask(prometheus, "query", query="min(emu_scenario_time_seconds) > 3")["result"]
+    )
+    runs, now = {run.split()[-1]: run for run in ask(prometheus, "label/run/values")}, time.time()
+    first = runs[running.name.replace("<script>", "_script_")]
+    check_graph(panels(prometheus, start, during, first))
+    ended = [panels(prometheus, start, now, first, node) for node in (HOSTILE, "r1")]
+    second, third = (panels(prometheus, start, now, runs[each.name]) for each in (later, lonely))
+    assert [set(graph(shown)[0]) for shown in (ended[0], second, third)] == [
+        {"No lab"},
+        {*"abc"},
+        {"n0"},
+    ]
+    for key, figures in (("Attackers", [[3], [0]]), ("Nodes up", [[6], [3]])):
+        board = "overview" if key == "Nodes up" else "attacks"
+        assert [shown[board, key]["figures"] for shown in (ended[0], second)] == figures
+    assert [has_data(shown["attacks", "First detection at"]) for shown in (ended[0], second)] == [
+        True,
+        False,
+    ]
+    assert [key for key in second if not any(has_data(s[key]) for s in (*ended, second))] == []
 
 
 def test_the_route_counts_follow_the_tables(lab):
@@ -184,8 +193,9 @@ def test_a_lab_runs_its_own_prometheus_and_leaves_nothing_of_it(lab, ending):
     assert row["metric"]["lab"] == running.name
     assert listeners(urlsplit(url).port) == ["0100007F"]
     children = Path(f"/proc/{supervisor}/task/{supervisor}/children").read_text().split()
-    process = Path("/proc", children[-1])
-    assert ((process / "comm").read_text(), process.stat().st_uid) == ("prometheus\n", 65534)
+    names = {Path("/proc", child, "comm").read_text(): child for child in children}
+    process = Path("/proc", names["prometheus\n"])
+    assert process.stat().st_uid == 65534
     data = Path(ask(url, "status/flags")["storage.tsdb.path"])
     assert (process / "root" / data.relative_to("/")).is_dir()
     running.down() if ending == "down" else os.kill(supervisor, signal.SIGKILL)

@@ -1,11 +1,10 @@
 """Interoperation with ns-3's AODV, which runs in real time in a node without a daemon."""
 
-import subprocess
 from pathlib import Path
 
 import pytest
 
-from tests.live.labs import PIPES
+from benchmarks.ns3 import build
 from tests.support import chain, require, require_tool
 
 COUNT_DATAGRAMS = """
@@ -23,10 +22,9 @@ def ns3peer(tmp_path_factory):
     require_tool("g++")
     require(list(Path("/usr/include").glob("**/ns3/aodv-helper.h")), "libns3-dev")
     program = tmp_path_factory.mktemp("ns3") / "ns3peer"
-    libraries = [f"-lns3-{n}" for n in ("aodv", "fd-net-device", "internet", "network", "core")]
+    libraries = "aodv", "fd-net-device", "internet", "network", "core"
     source = Path(__file__).with_name("ns3peer.cc")
-    done = subprocess.run(["g++", "-std=c++17", source, "-o", program, *libraries], **PIPES)
-    assert done.returncode == 0, done.stderr
+    build(source, program, libraries)
     return program
 
 

@@ -6,12 +6,13 @@ import re
 import runpy
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 import yaml
 
-from emu.views.prometheus.endpoint import DEFAULT_PORT
+from emu.views.prometheus.endpoint import USUAL_PORTS
 from tests.scraping import promtool
 from tests.support import ROOT, require, require_tool
 
@@ -62,7 +63,7 @@ def test_compose_is_pinned_on_loopback_and_wired_to_a_lab(services):
     configuration = on_the_host(prometheus, flags["--config.file"])
     promtool("check", "config", configuration)
     [job] = read_yaml(configuration)["scrape_configs"]
-    assert job["static_configs"] == [{"targets": [f"127.0.0.1:{DEFAULT_PORT}"]}]
+    assert job["static_configs"] == [{"targets": [f"127.0.0.1:{port}" for port in USUAL_PORTS]}]
 
 
 def test_grafana_finds_its_source_and_its_dashboards(services):
@@ -101,7 +102,7 @@ def test_the_vagrantfile_is_valid_and_provisions_with_the_script_of_ci(tmp_path)
     text, script = (ROOT / "Vagrantfile").read_text(), (ROOT / "run").read_text()
     assert all((ROOT / name).exists() for name in re.findall(r"/vagrant/([\w./]+)", text))
     verbs = set(re.findall(r"/vagrant/run (\w+)", text))
-    assert verbs == set(re.findall(r"^(\w+)\) ", script, re.M))
+    assert verbs | {"router"} == set(re.findall(r"^(\w+)\) ", script, re.M))
     assert "./run test" in (ROOT / ".ci" / "run").read_text()
     forwarded = re.findall(r'"forwarded_port".* guest: (\d+).* host_ip: "(.*)"', text)
     assert forwarded == [("3000", "127.0.0.1"), ("9090", "127.0.0.1")]
@@ -126,4 +127,15 @@ def test_installing_prometheus_leaves_its_service_off(tmp_path, apt_status):
     before, installing, after = log.partition("install --no-install-recommends prometheus")
     assert installing
     assert "systemctl disable prometheus" in after
-    assert "mask --runtime prometheus" in before or "invoke-rc.d prometheus stop" in after
+    assert ("mask --runtime prometheus" in before) == Path("/run/systemd/system").exists()
+
+
+def test_a_checkout_made_on_windows_has_scripts_that_run_and_examples(tmp_path):
+    require_tool("git")
+    require((ROOT / ".git").exists(), "a git checkout")
+    windows = "-c", "core.autocrlf=true", "-c", "core.symlinks=false", "-c", "safe.directory=*"
+    output_of("git", *windows, "checkout-index", "--all", f"--prefix={tmp_path}/")
+    assert b"\r" not in (tmp_path / "run").read_bytes()
+    init = f"import sys; sys.path.insert(0, {str(tmp_path)!r}); import emu.__main__"
+    output_of(sys.executable, "-c", init, "init", tmp_path / "written")
+    assert (tmp_path / "written" / "blackhole.yaml").exists()

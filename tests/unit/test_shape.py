@@ -31,7 +31,6 @@ TREES = {
     name_of(path): ast.parse(path.read_text())
     for package in ("daemon", "emu")
     for path in (ROOT / package).rglob("*.py")
-    if "examples" not in path.parts
 }
 
 
@@ -92,7 +91,7 @@ def test_no_generic_file_names_a_defence_or_an_attack():
         path
         for package in ("daemon", "emu")
         for path in (ROOT / package).rglob("*")
-        if path.suffix in (".py", ".lua", ".js") and "examples" not in path.parts
+        if path.suffix in (".py", ".lua", ".js")
         if not {"defences", "attacks"} & set(path.parent.parts)
         or path.stem in ("base", "scapy_aodv")
     ]

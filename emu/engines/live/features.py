@@ -9,22 +9,26 @@ from dataclasses import dataclass
 from pyroute2 import IPRoute, NetlinkError
 
 from emu.engines.live.carriers import bridge
-from emu.engines.live.kernel import syscalls, wiring
+from emu.engines.live.kernel import syscalls, users, wiring
 from emu.engines.live.kernel.netem import Shaper
 from emu.engines.live.kernel.nflog import FrameLog
 from emu.engines.live.kernel.nftables import Nftables
 from emu.errors import EmuError
 from emu.models.radio.shape import Shape
 from emu.spec.scenario import Scenario
-from emu_daemon.linux.interfaces import open_tun
+from emu_daemon.linux.interfaces import TUN_DEVICE, open_tun
 
 
 @dataclass(frozen=True)
 class Feature:
     name: str
     needed_for: str
-    fix: str
+    advice: str | Callable[[], str]
     attempt: Callable[[], object]
+
+    @property
+    def fix(self) -> str:
+        return self.advice if isinstance(self.advice, str) else self.advice()
 
     def problem(self) -> str | None:
         """Why it does not work here, or None."""
@@ -33,6 +37,8 @@ class Feature:
         if pid == 0:
             try:
                 syscalls.die_with_parent()
+                if users.is_needed():
+                    users.become_root()
                 syscalls.unshare(syscalls.NEW_NETWORK)
                 self.attempt()
                 os.write(writer, b"ok")
@@ -78,14 +84,21 @@ def _try_netem() -> None:
         Shaper(netlink, 1).shape(0, socket.if_nametoindex("lo"), Shape(delay=0.001, rate=1e6))
 
 
-NAMESPACES = Feature(
-    "namespaces",
-    "every lab",
-    "run as root; a container needs SYS_ADMIN, NET_ADMIN and a writable /proc/sys",
-    _try_namespaces,
-)
+def _how_to_get_namespaces() -> str:
+    if users.is_needed():
+        return users.how_to_allow()
+    return "a container needs SYS_ADMIN, NET_ADMIN and a writable /proc/sys"
+
+
+def _how_to_get_tun() -> str:
+    if os.path.exists(TUN_DEVICE) and not os.access(TUN_DEVICE, os.R_OK | os.W_OK):
+        return f"{TUN_DEVICE} is closed to you; run emu with sudo, or `sudo chmod 666 {TUN_DEVICE}`"
+    return f"run `sudo modprobe tun`, or pass in {TUN_DEVICE}"
+
+
+NAMESPACES = Feature("namespaces", "every lab", _how_to_get_namespaces, _try_namespaces)
 VETH = Feature("veth", "every lab", "run `sudo modprobe veth`", _try_veth)
-TUN = Feature("TUN", "every lab", "run `sudo modprobe tun`, or pass in /dev/net/tun", open_tun)
+TUN = Feature("TUN", "every lab", _how_to_get_tun, open_tun)
 BRIDGE = Feature(
     "bridge filtering",
     "the kernel carrier",
@@ -101,7 +114,7 @@ NETEM = Feature(
 PRIORITY = Feature(
     "real-time priority",
     "a punctual radio",
-    "give the container SYS_NICE; without it, a run may need a higher time_scale",
+    "use sudo, and in a container SYS_NICE; without it, a run may need a higher time_scale",
     syscalls.take_real_time_priority,
 )
 ESSENTIAL = (NAMESPACES, VETH, TUN)

@@ -7,8 +7,8 @@ from functools import partial
 from emu.engines.live.capture.whole_lab import run_capture
 from emu.engines.live.carriers.base import Surroundings
 from emu.engines.live.clock import LabClock
-from emu.engines.live.control.registry import Entry
-from emu.engines.live.kernel import syscalls, wiring
+from emu.engines.live.control.registry import HOME_VARIABLE, Entry
+from emu.engines.live.kernel import syscalls, users, wiring
 from emu.engines.live.processes.board import Board
 from emu.engines.live.processes.channel import Channel
 from emu.engines.live.processes.family import Child, Processes, raise_open_file_limit
@@ -54,24 +54,26 @@ class Lab:
         count = process_count(scenario, len(os.sched_getaffinity(0)), most_files)
         self.group_of = [node.index % count for node in scenario.nodes]
         try:
+            if users.is_needed():
+                os.environ[HOME_VARIABLE] = str(entry.folder.parent)
+                users.become_root()
             self.clock = cleanup.enter_context(closing(LabClock(scenario.least_time_scale)))
             self.board = cleanup.enter_context(closing(Board(count, len(scenario.nodes))))
-            hub = self._new_namespace()
-            with syscalls.returning_to("net"):
-                syscalls.enter(hub)
-                wiring.configure_hub()
-            self.namespaces = [self._new_namespace() for _ in scenario.nodes]
+            hub, *self.namespaces = syscalls.apart(self._make_namespaces)
             _ = scenario.keys, scenario.plugin_files  # worked out once, not in every process
             self._wiring = wiring.wiring_requests(len(scenario.nodes), hub)
             self._tunnels = {
                 group: self._new_channel()
                 for group in {self.group_of[node] for node in scenario.tunnel_ends}
             }
-            with self.processes.starting():
-                self.groups = [self._start_group(number, hub) for number in range(count)]
-                self.radio = self._start_radio(carrier, hub)
-                self.capture = self._start_capture(folder.pcap, hub) if folder.pcap else None
-                self.launcher = self._start_launcher(entry, folder)
+            self.groups, self.radio, self.capture, self.launcher = self.processes.start(
+                lambda: (
+                    groups := [self._start_group(number, hub) for number in range(count)],
+                    self._start_radio(carrier, hub, groups),
+                    self._start_capture(folder.pcap, hub) if folder.pcap else None,
+                    self._start_launcher(entry, folder),
+                )
+            )
             self.end = os.pidfd_open(self.radio.pid)  # readable once the lab is gone
             cleanup.callback(os.close, self.end)
             self.ending, lifeline = os.pipe()  # readable once it has begun to end
@@ -85,6 +87,11 @@ class Lab:
 
     def nodes_in(self, group: int) -> list[int]:
         return [node for node, number in enumerate(self.group_of) if number == group]
+
+    def _make_namespaces(self) -> list[int]:
+        hub = self._new_namespace()
+        wiring.configure_hub()
+        return [hub, *(self._new_namespace() for _ in self._scenario.nodes)]
 
     def _new_namespace(self) -> int:
         namespace = syscalls.new_network_namespace()
@@ -117,8 +124,8 @@ class Lab:
             name = self._scenario.nodes[number].name if len(namespaces) == 1 else "nodes"
             return Child(self.processes.fork(f"emu {name}", main, keep), ours)
 
-    def _start_radio(self, carrier: str, hub: int) -> Child:
-        channels, (ours, theirs) = [group.channel for group in self.groups], self._new_channel()
+    def _start_radio(self, carrier: str, hub: int, groups: list[Child]) -> Child:
+        channels, (ours, theirs) = [group.channel for group in groups], self._new_channel()
         with theirs.socket:
             parts = Surroundings(self.clock, self.board, channels, self.group_of)
             main = partial(run_radio, self._scenario, carrier, theirs, parts, hub)

@@ -15,7 +15,7 @@ from emu.engines.live.processes.board import IDLE
 from emu.engines.live.processes.channel import REPORT_INTERVAL
 from emu.engines.live.processes.peer import LOOK_INTERVAL, Peer
 from emu.engines.live.programs.tasks import Task
-from emu.errors import EmuError, listed, quoted
+from emu.errors import EMU, EmuError, listed, quoted
 from emu.models.radio.changes import Down
 from emu.results.folder import RunFolder
 from emu.results.journal import Event
@@ -248,7 +248,7 @@ class Supervisor:
         nodes = [node for node in self.lab.nodes_in(group) if node not in self.recorder.failed]
         if not self.started.is_set():
             self.abort(
-                EmuError(f"{self._named(nodes)} did not start: {reason}; try `sudo emu doctor`")
+                EmuError(f"{self._named(nodes)} did not start: {reason}; try `{EMU} doctor`")
             )
             return
         with suppress(ProcessLookupError):

@@ -1,18 +1,27 @@
 """The lab as it stands: its nodes, their places, their links and their routes."""
 
 import math
+import re
+import time
 from collections import Counter
 from collections.abc import Iterator
 
 from emu.results.metrics.base import Metric, Series, Summary, single
+from emu.results.recorder import Recorder
 from emu.spec.nodes import Node
 from emu_daemon.wire.addresses import dotted
 
 
 class Network(Metric):
+    def __init__(self, run: Recorder) -> None:
+        super().__init__(run)
+        name = re.sub(r"[^\w.-]", "_", run.scenario.name)  # Grafana puts it into queries
+        self._title = f"{time.strftime('%Y-%m-%d %H:%M:%S')} {name}"
+
     def series(self, summary: Summary) -> Iterator[Series]:
         lab = [((summary["name"], summary["carrier"]), 1)]
         yield Series("gauge", "lab_info", "The lab.", ["lab", "carrier"], lab)
+        yield Series("gauge", "run_info", "The run.", ["run"], [((self._title,), 1)])
         yield single("scenario_time_seconds", "Scenario time.", summary["duration_s"])
         about = ((_about(node), 1) for node in self.run.scenario.nodes)
         labels = ["node", "address", "protocol", "defences"]

@@ -18,7 +18,7 @@ from prometheus_client.registry import Collector
 
 from emu.errors import EmuError, InputError, quoted
 
-DEFAULT_PORT = 9654
+USUAL_PORTS = range(9654, 9670)  # the shipped configuration scrapes them all
 LOOPBACK = "127.0.0.1"
 _CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 _LAST_SCRAPE_PATIENCE = 1.5  # seconds: a little more than the shipped configuration's interval
@@ -31,7 +31,7 @@ class Endpoint(ThreadingTCPServer):
     _collector: Collector
 
     def __init__(self, address: str, port: int | None) -> None:
-        """Without a port it takes the default, or a free one if that is in use."""
+        """Without a port it takes the first usual one that is free, or else any."""
         try:
             host = ipaddress.ip_address(address)
         except ValueError:
@@ -40,7 +40,7 @@ class Endpoint(ThreadingTCPServer):
                 f"but found {quoted(address)}"
             ) from None
         self.address_family = socket.AF_INET6 if host.version == 6 else socket.AF_INET
-        self._bind(address, port)
+        self._bind(address, [*USUAL_PORTS, 0] if port is None else [port])
         self.is_public = not host.is_loopback
         if host.is_unspecified:
             address = "::1" if host.version == 6 else LOOPBACK
@@ -50,14 +50,14 @@ class Endpoint(ThreadingTCPServer):
         self._scraped = threading.Condition()
         self._scraped_at = -math.inf
 
-    def _bind(self, address: str, port: int | None) -> None:
+    def _bind(self, address: str, ports: list[int]) -> None:
         try:
-            super().__init__((address, DEFAULT_PORT if port is None else port), _Handler)
+            super().__init__((address, ports[0]), _Handler)
         except OSError as error:
-            if port is None and error.errno == errno.EADDRINUSE:
-                self._bind(address, 0)
+            if ports[1:] and error.errno == errno.EADDRINUSE:
+                self._bind(address, ports[1:])
                 return
-            place = _joined(address, DEFAULT_PORT if port is None else port)
+            place = _joined(address, ports[0])
             fix = "choose another with --metrics-port, or 0 for any free one"
             if error.errno not in (errno.EADDRINUSE, errno.EACCES):
                 fix = "give --metrics-address one of this machine's addresses"

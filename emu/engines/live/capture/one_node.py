@@ -1,17 +1,20 @@
 """Follows one node's interface from outside the lab."""
 
+import errno
 import os
 import select
 import signal
+import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from emu.engines.live.clock import LabClock
 from emu.engines.live.control import client
 from emu.engines.live.control.registry import Entry
-from emu.engines.live.kernel import syscalls
-from emu.engines.live.kernel.sniffer import Sniffer
-from emu.errors import EmuError
+from emu.engines.live.kernel import syscalls, users
+from emu.engines.live.kernel.sniffer import Sniffer, open_sniffing_socket
+from emu.engines.live.processes.channel import Channel
+from emu.errors import EMU, EmuError
 from emu.results.capture.pcap import PcapWriter
 from emu_daemon.linux import sockets
 from emu_daemon.linux.interfaces import RADIO
@@ -27,14 +30,11 @@ class NodeCapture:
         self.node: str = about["node"]
         self._clock = LabClock(about["time_scale"], clock)
         try:
-            with syscalls.returning_to("net"):
-                syscalls.enter(network)
-                self._sniffer = Sniffer(RADIO)
+            self._sniffer = Sniffer(_socket_in(network))
         except OSError as error:
             os.close(self._lab_end)
             raise EmuError(
-                f"cannot capture on {RADIO} of {self.node} ({error.strerror}); "
-                "see `sudo emu status`"
+                f"cannot capture on {RADIO} of {self.node} ({error.strerror}); see `{EMU} status`"
             ) from None
         finally:
             os.close(network)
@@ -63,6 +63,26 @@ class NodeCapture:
         self._sniffer.socket.close()
         self._clock.close()
         os.close(self._lab_end)
+
+
+def _socket_in(network: int) -> socket.socket:
+    """A child makes it, so that Wireshark, which this process starts, stays outside the lab."""
+    ours, theirs = Channel.pair()
+    with ours.socket, theirs.socket:
+        if (pid := os.fork()) == 0:
+            code = errno.EIO
+            try:
+                users.join_owner_of(network)
+                syscalls.enter(network)
+                theirs.send_descriptor(open_sniffing_socket(RADIO).detach())
+                code = 0
+            except OSError as error:
+                code = error.errno or code
+            finally:
+                os._exit(code)
+        if code := os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]):
+            raise OSError(code, os.strerror(code))
+        return socket.socket(fileno=ours.receive_descriptor())
 
 
 @contextmanager

@@ -47,7 +47,7 @@ def _exchange(
     except TimeoutError:
         raise EmuError(
             f"the lab {quoted(lab.name)} does not answer; "
-            f"`sudo kill -9 {_supervisor_of(connection)}` ends it and leaves nothing behind"
+            f"`kill -9 {_supervisor_of(connection)}` ends it and leaves nothing behind"
         ) from None
     except (OSError, ValueError):
         raise _EndedError(lab) from None

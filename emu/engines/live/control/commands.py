@@ -6,7 +6,7 @@ from typing import Any
 
 from emu.engines.live.control.server import Answer
 from emu.engines.live.supervisor import PATIENCE, Supervisor
-from emu.errors import EmuError, InputError
+from emu.errors import EMU, EmuError, InputError
 from emu.models.radio.changes import Move
 from emu.spec.names import Names
 from emu_daemon.wire.addresses import dotted
@@ -59,7 +59,7 @@ class Commands:
                     return Answer({"node": self._recorder.names[node], **about}, descriptors)
         except TimeoutError:
             raise EmuError(
-                "that part of the lab has failed, or is overloaded; see `sudo emu status`"
+                f"that part of the lab has failed, or is overloaded; see `{EMU} status`"
             ) from None
         raise InputError("the lab was started by another version of emu; use that one")
 
@@ -125,5 +125,5 @@ class Commands:
         if not answers:
             raise TimeoutError
         if (routes := answers[0]) is None:
-            raise InputError(f"{name} runs no daemon; try `sudo emu exec {name} -- ip route`")
+            raise InputError(f"{name} runs no daemon; try `{EMU} exec {name} -- ip route`")
         return {"node": name, **routes}

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 
 from emu.engines.live.control import client
 from emu.engines.live.control.registry import Entry
-from emu.engines.live.kernel import syscalls
+from emu.engines.live.kernel import syscalls, users
 from emu.engines.live.programs import machine
 from emu.errors import EmuError, quoted
 
@@ -29,9 +29,9 @@ def run_in_node(lab: Entry, node: str, command: Sequence[str]) -> int:
 
     with _terminal_restored():
         try:
-            with syscalls.returning_to("pid"):
-                syscalls.enter(pids)
-                program = subprocess.Popen(command, env=machine.environment(), preexec_fn=settle)
+            users.join_owner_of(pids)
+            syscalls.enter(pids)
+            program = subprocess.Popen(command, env=machine.environment(lab), preexec_fn=settle)
         except (FileNotFoundError, PermissionError, NotADirectoryError) as error:
             print(f"emu: cannot run {quoted(command[0])}: {error.strerror}", file=sys.stderr)
             return NOT_EXECUTABLE if isinstance(error, PermissionError) else NOT_FOUND

@@ -1,4 +1,4 @@
-"""The labs that run on this machine. Each has a folder that only root can enter."""
+"""The labs that a user runs on this machine. Each has a folder that no other user can enter."""
 
 import fcntl
 import hashlib
@@ -9,9 +9,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from emu.errors import EmuError, InputError, quoted, unknown
+from emu.errors import EMU, EmuError, InputError, quoted, unknown
 
-ROOT = Path("/run/emu")
+_DIGITS = 16
+WHOSE = "Each user, and sudo, sees only their own labs"
+HOME_VARIABLE = "EMU_LABS"  # in a user's lab, where that user seems to be root
 
 
 @dataclass(frozen=True)
@@ -28,16 +30,31 @@ class Entry:
         return self.folder / "hosts"
 
 
-def require_root() -> None:
-    if os.geteuid() != 0:
-        raise EmuError("a lab needs root to make network namespaces; run this again with sudo")
+def home() -> Path:
+    user = os.geteuid()
+    return Path(os.environ.get(HOME_VARIABLE) or (f"/tmp/emu-labs-{user}" if user else "/run/emu"))
+
+
+def _open_home() -> int:
+    try:
+        home().mkdir(mode=0o700, exist_ok=True)
+        descriptor = os.open(home(), os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
+    except OSError as error:
+        problem = error.strerror
+    else:
+        if (found := os.fstat(descriptor)).st_uid == os.geteuid() and not found.st_mode & 0o077:
+            return descriptor
+        os.close(descriptor)
+        problem = "it is not yours alone"
+    raise EmuError(
+        f"{home()}: cannot keep the list of labs there ({problem}); "
+        f"remove it, or name a new folder in ${HOME_VARIABLE}"
+    )
 
 
 @contextmanager
 def _exclusively() -> Iterator[None]:
-    require_root()
-    ROOT.mkdir(mode=0o700, exist_ok=True)
-    descriptor = os.open(ROOT, os.O_RDONLY)
+    descriptor = _open_home()
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX)
         yield
@@ -48,7 +65,7 @@ def _exclusively() -> Iterator[None]:
 def _sweep() -> list[Entry]:
     """The running labs. The folder of one that was killed is removed."""
     entries = []
-    for folder in sorted(ROOT.iterdir()):
+    for folder in sorted(home().glob("[0-9a-f]" * _DIGITS)):
         # A POSIX lock is not inherited, so it ends with the supervisor itself.
         with (folder / "name").open("a+", encoding="utf-8", errors="surrogateescape") as file:
             try:
@@ -71,7 +88,7 @@ def find(name: str | None) -> Entry:
     labs = running()
     names = [lab.name for lab in labs]
     if not labs:
-        raise EmuError("no lab is running; start one with `sudo emu up FILE --detach`")
+        raise EmuError(f"no lab is running; start one with `{EMU} up FILE --detach`. {WHOSE}")
     if name is None and len(labs) > 1:
         raise InputError(f"several labs are running; choose one with --lab: {', '.join(names)}")
     if name is not None and name not in names:
@@ -82,11 +99,11 @@ def find(name: str | None) -> Entry:
 @contextmanager
 def claim(name: str) -> Iterator[Entry]:
     encoded = name.encode(errors="surrogateescape")
-    entry = Entry(name, ROOT / hashlib.sha256(encoded).hexdigest()[:16])
+    entry = Entry(name, home() / hashlib.sha256(encoded).hexdigest()[:_DIGITS])
     with _exclusively():
         if entry in _sweep():
             raise InputError(
-                f"a lab named {quoted(name)} is already running; end it with `sudo emu down`, "
+                f"a lab named {quoted(name)} is already running; end it with `{EMU} down`, "
                 "or start this one with --set name=OTHER"
             )
         entry.folder.mkdir()

@@ -15,19 +15,23 @@ _SO_TIMESTAMPNS = 35
 _TIMESPEC = struct.Struct("ll")
 
 
-class Sniffer:
+def open_sniffing_socket(interface: str | None = None) -> socket.socket:
     """On one interface it gets both directions. Otherwise it gets what comes in on any."""
+    protocol = 0 if interface else socket.htons(sockets.ETH_P_ALL)
+    sock = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, protocol)
+    sock.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+    sockets.enlarge_buffers(sock, 2**24)
+    if interface:
+        sock.bind((interface, sockets.ETH_P_ALL))
+    else:
+        sock.setsockopt(sockets.SOL_PACKET, _PACKET_IGNORE_OUTGOING, 1)
+    return sock
 
-    def __init__(self, interface: str | None = None) -> None:
-        protocol = 0 if interface else socket.htons(sockets.ETH_P_ALL)
-        kind = socket.SOCK_RAW | socket.SOCK_NONBLOCK
-        self.socket = socket.socket(socket.AF_PACKET, kind, protocol)
-        self.socket.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
-        sockets.enlarge_buffers(self.socket, 2**24)
-        if interface:
-            self.socket.bind((interface, sockets.ETH_P_ALL))
-        else:
-            self.socket.setsockopt(sockets.SOL_PACKET, _PACKET_IGNORE_OUTGOING, 1)
+
+class Sniffer:
+    def __init__(self, sock: socket.socket | None = None) -> None:
+        self.socket = sock or open_sniffing_socket()
+        self.socket.setblocking(False)
 
     def waiting(
         self, clock: LabClock, most: int, largest: int = LARGEST_FRAME

@@ -3,10 +3,14 @@
 import ctypes
 import os
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+T = TypeVar("T")
 
 NEW_MOUNTS, NEW_HOSTNAME, NEW_PIDS, NEW_NETWORK = 0x20000, 0x4000000, 0x20000000, 0x40000000
+NEW_USERS = 0x10000000
 MOUNT_BIND, MOUNT_RECURSIVE, MOUNT_SLAVE = 0x1000, 0x4000, 0x80000
 
 _SET_PARENT_DEATH_SIGNAL, _SET_NAME = 1, 15
@@ -52,22 +56,18 @@ def open_namespace(kind: str, process: int | str = "thread-self") -> int:
     return os.open(f"/proc/{process}/ns/{kind}", os.O_RDONLY)
 
 
-@contextmanager
-def returning_to(kind: str) -> Iterator[None]:
-    """Whatever namespace of this kind the block enters, the thread is back after it."""
-    home = open_namespace(kind)
-    try:
-        yield
-    finally:
-        enter(home)
-        os.close(home)
+def apart(work: Callable[[], T]) -> T:
+    """Whatever network or PID namespace it enters, the caller stays where it is. A thread does the
+    work, since only the host's root could return to the host's namespaces."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(work).result()
 
 
 def new_network_namespace() -> int:
-    """It has no name, so it is gone as soon as no descriptor or process holds it."""
-    with returning_to("net"):
-        unshare(NEW_NETWORK)
-        return open_namespace("net")
+    """The thread is in it afterwards. It has no name, so it is gone as soon as no descriptor or
+    process holds it."""
+    unshare(NEW_NETWORK)
+    return open_namespace("net")
 
 
 def take_real_time_priority() -> None:

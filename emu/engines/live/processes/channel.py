@@ -65,12 +65,18 @@ class Channel:
 
     def send_reports(self, reports: Sequence[Report]) -> None:
         """In messages of a bounded size."""
+        batch, events = list[Report](), 0
         for report in reports:
             while len(report.events) > _EVENTS_PER_MESSAGE:
                 self.send("reports", [Report(report.node, report.events[:_EVENTS_PER_MESSAGE])])
                 del report.events[:_EVENTS_PER_MESSAGE]
-        for first in range(0, len(reports), _REPORTS_PER_MESSAGE):
-            self.send("reports", reports[first : first + _REPORTS_PER_MESSAGE])
+            batch.append(report)
+            events += len(report.events)
+            if len(batch) == _REPORTS_PER_MESSAGE or events > _EVENTS_PER_MESSAGE:
+                self.send("reports", batch)
+                batch, events = [], 0
+        if batch:
+            self.send("reports", batch)
 
     def waiting(self, most: int) -> Iterator[tuple[Any, ...]]:
         with suppress(BlockingIOError):

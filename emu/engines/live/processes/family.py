@@ -9,13 +9,15 @@ import os
 import resource
 import signal
 import time
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from emu.engines.live.kernel import syscalls
 from emu.engines.live.processes.channel import Channel
+
+T = TypeVar("T")
 
 _PATIENCE = 10.0  # seconds for killed processes to go
 
@@ -56,24 +58,22 @@ class Processes:
         self._children: list[int] = []
         self._lifeline = -1
 
-    @contextmanager
-    def starting(self) -> Iterator[None]:
-        """Call `fork` only inside this or `joining`, and before this process has any thread."""
-        gc.freeze()  # or the children's collectors would copy every page they share
-        with syscalls.returning_to("pid"):
-            syscalls.unshare(syscalls.NEW_PIDS)
-            waiting_end, self._lifeline = os.pipe()
-            self.fork("emu lab", lambda: _wait_for_supervisor(waiting_end), [waiting_end])
-            os.close(waiting_end)
-            self.namespace = syscalls.open_namespace("pid_for_children")
-            yield
+    def start(self, forks: Callable[[], T]) -> T:
+        """Only `forks` may call `fork`. This process must have no other thread yet."""
 
-    @contextmanager
-    def joining(self) -> Iterator[None]:
-        """For a process that starts after the others."""
-        with syscalls.returning_to("pid"):
-            syscalls.enter(self.namespace)
-            yield
+        def inside() -> T:
+            if self.namespace >= 0:
+                syscalls.enter(self.namespace)
+            else:
+                syscalls.unshare(syscalls.NEW_PIDS)
+                waiting_end, self._lifeline = os.pipe()
+                self.fork("emu lab", lambda: _wait_for_supervisor(waiting_end), [waiting_end])
+                os.close(waiting_end)
+                self.namespace = syscalls.open_namespace("pid_for_children")
+            return forks()
+
+        gc.freeze()  # or the children's collectors would copy every page they share
+        return syscalls.apart(inside)
 
     def fork(self, name: str, main: Callable[[], None], keep: Collection[int]) -> int:
         """Run `main` in a child that has only the descriptors in `keep`."""

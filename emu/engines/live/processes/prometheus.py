@@ -13,6 +13,7 @@ import socket
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from pathlib import Path
 
 from emu.engines.live.control import registry
 from emu.engines.live.kernel import syscalls
@@ -41,8 +42,8 @@ class Prometheus:
         self.url = f"http://{LOOPBACK}:{self._port}"
         self._log = os.memfd_create("prometheus log")
         cleanup.callback(os.close, self._log)
-        with processes.joining():
-            self._end = os.pidfd_open(processes.fork("prometheus", self._become, [self._log]))
+        pid = processes.start(lambda: processes.fork("prometheus", self._become, [self._log]))
+        self._end = os.pidfd_open(pid)
         cleanup.callback(os.close, self._end)
 
     async def until_scraping(self) -> None:
@@ -85,7 +86,7 @@ class Prometheus:
         os.dup2(self._log, 2)
         job = {"job_name": "emu", "static_configs": [{"targets": [self._target]}]}
         configuration = {"global": {"scrape_interval": "1s"}, "scrape_configs": [job]}
-        folder = registry.ROOT
+        folder = registry.home()
         arguments = [
             f"--config.file={folder}/prometheus.yml",
             f"--storage.tsdb.path={folder}/data",
@@ -99,9 +100,10 @@ class Prometheus:
             folder.chmod(0o1777)
             os.chdir(folder)
             os.nice(10)  # a query must not hold up the nodes
-            os.setgroups([])
-            os.setgid(_NOBODY)
-            os.setuid(_NOBODY)
+            if Path("/proc/self/setgroups").read_text() == "allow\n":  # not in a user's lab
+                os.setgroups([])
+                os.setgid(_NOBODY)
+                os.setuid(_NOBODY)
             (folder / "prometheus.yml").write_text(json.dumps(configuration))
             os.execve(self._program, [self._program, *arguments], {})
         except OSError as error:

@@ -176,7 +176,7 @@ class _Launcher:
                 [shutil.which("bash") or "/bin/sh", "-c", job.task.command],
                 stdout=job.log,
                 stderr=subprocess.STDOUT,
-                env=machine.environment() | own,
+                env=machine.environment(self._setting.entry) | own,
                 start_new_session=True,
                 preexec_fn=settle,
             )

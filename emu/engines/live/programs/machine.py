@@ -5,7 +5,7 @@ import socket
 from contextlib import suppress
 from pathlib import Path
 
-from emu.engines.live.control.registry import Entry
+from emu.engines.live.control.registry import HOME_VARIABLE, Entry
 from emu.engines.live.kernel import syscalls
 from emu.spec.names import ascii_name
 from emu_daemon.wire.addresses import dotted
@@ -69,6 +69,6 @@ def working_folder() -> str:
         return "/"
 
 
-def environment() -> dict[str, str]:
+def environment(lab: Entry) -> dict[str, str]:
     """No proxy can be reached from a node."""
-    return os.environ | {"no_proxy": "*", "NO_PROXY": "*"}
+    return os.environ | {"no_proxy": "*", "NO_PROXY": "*", HOME_VARIABLE: str(lab.folder.parent)}

@@ -41,7 +41,9 @@ def require_routers(scenario: Scenario) -> None:
     kinds = {node.routing.outside for node in scenario.nodes if node.routing}
     for package in sorted(kind.package for kind in kinds if kind and kind.package):
         if not shutil.which(package, path=search_path()) and _INSTALLER in os.environ:
-            subprocess.run([os.environ[_INSTALLER], "router", package], stdout=2, check=False)
+            subprocess.run(
+                ["bash", os.environ[_INSTALLER], "router", package], stdout=2, check=False
+            )
         if not shutil.which(package, path=search_path()):
             raise EmuError(
                 f"this lab needs {package}; start it with `sudo ./run` in a checkout, or run "
