@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from emu_daemon.attacks.base import Attack, Enlistment
+from emu_daemon.attacks.catalogue import ATTACKS
 from emu_daemon.host import Clock, Drop, Host, Timer
 from emu_daemon.plans import PROTOCOLS, AttackPlan, DefencePlan, Routing, is_insider
 from emu_daemon.processor import Overload, Processor
@@ -46,7 +47,7 @@ class Daemon:
         self._routing = routing
         self._plans = attacks
         self._uptime = _Uptime(host.clock)
-        self._running: list[AttackPlan] = []
+        self._running: list[tuple[Attack[Any], AttackPlan]] = []
         self._booted_before, self._last_sequence = False, 0
         self._second, self._hops = 0, set[tuple[Address, Address, Address]]()
 
@@ -77,13 +78,31 @@ class Daemon:
                 self.router.outbox.stamps.insert(0, defence.authenticate_hop)
             self.router.plug_in(defence)
         for plan in self._plans:
-            attack = plan.kind(self.router, plan.options)
-            self._adopt(attack, plan)
-            attack.enlisted = Enlistment(plan.type, is_insider(self._plans))
-            if clock.now() < plan.start:
-                clock.call_at(plan.start, self._start_attack, attack, plan)
-            elif clock.now() < plan.stop:
-                self._start_attack(attack, plan)
+            self._arm(self.router, plan)
+
+    def attack(self, name: str | None) -> None:
+        """End the attacks that run, and begin this one: the node's own of that name, or else the
+        catalogue's with its defaults."""
+        now = self.host.clock.now()
+        for attack, plan in self._running[:]:
+            self._stop_attack(attack, plan)
+        self._plans = tuple(
+            replace(p, stop=min(now, p.stop)) if p.start <= now else p for p in self._plans
+        )
+        if name is not None and self.router is not None:
+            own = next((plan for plan in self._plans if plan.type == name), None)
+            plan = own or AttackPlan(name, ATTACKS[name], ATTACKS[name].Options())
+            self._plans += (replace(plan, start=now, stop=math.inf),)
+            self._arm(self.router, self._plans[-1])
+
+    def _arm(self, router: Router, plan: AttackPlan) -> None:
+        attack, clock = plan.kind(router, plan.options), self._uptime
+        self._adopt(attack, plan)
+        attack.enlisted = Enlistment(plan.type, is_insider(self._plans))
+        if clock.now() < plan.start:
+            clock.call_at(plan.start, self._start_attack, attack, plan)
+        elif clock.now() < plan.stop:
+            self._start_attack(attack, plan)
 
     def _adopt(self, plugin: Plugin[Any], plan: AttackPlan | DefencePlan) -> None:
         if plan.file is not None:
@@ -94,7 +113,7 @@ class Daemon:
     def power_off(self, cause: Drop = Drop.NODE_DOWN) -> None:
         if self.router is not None:
             self._uptime.running = False
-            for plan in self._running:
+            for _, plan in self._running:
                 self.host.journal.record("attack_stop", type=plan.type)
             self._running.clear()
             self._last_sequence = self.router.sequence
@@ -165,11 +184,13 @@ class Daemon:
         self.host.journal.record("attack_start", type=plan.type)
         if plan.stop < math.inf:
             self._uptime.call_at(plan.stop, self._stop_attack, attack, plan)
-        self._running.append(plan)
+        self._running.append((attack, plan))
         attack.router.plug_in(attack, first=True)
 
     def _stop_attack(self, attack: Attack[Any], plan: AttackPlan) -> None:
+        if (attack, plan) not in self._running:  # it was stopped by hand
+            return
         self.host.journal.record("attack_stop", type=plan.type)
-        self._running.remove(plan)
+        self._running.remove((attack, plan))
         attack.router.plugins.remove(attack)
         attack.stop()

@@ -4,6 +4,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from emu.cli.main import main
+from tests.report.browser import Browser
+from tests.support import require_tool
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
@@ -33,3 +35,11 @@ def cli(capsys):
         return main([str(word) for word in words]), *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    require_tool("chromium")
+    browser = Browser(tmp_path_factory.mktemp("profile"))
+    yield browser
+    browser.close()

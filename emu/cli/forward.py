@@ -10,8 +10,7 @@ from emu.cli.shared import say
 from emu.engines.live.control import client, registry
 from emu.engines.live.kernel import syscalls, users
 from emu.errors import EmuError
-
-_LOOPBACK = "127.0.0.1"
+from emu.views.serving import LOOPBACK
 
 
 def run(arguments: Namespace) -> int:
@@ -20,7 +19,7 @@ def run(arguments: Namespace) -> int:
     with _listen(arguments.to, arguments.port) as listener:
         users.join_owner_of(network)
         syscalls.enter(network)  # the listener stays on the host, and all else is in the node
-        local = f"{_LOOPBACK}:{listener.getsockname()[1]}"
+        local = f"{LOOPBACK}:{listener.getsockname()[1]}"
         print(f"{local} leads to port {arguments.port} of {node['name']}", flush=True)
         say(f"For a web server, open http://{local}/. Ctrl-C ends the forwarding.")
         with suppress(KeyboardInterrupt):
@@ -31,10 +30,10 @@ def run(arguments: Namespace) -> int:
 
 def _listen(wanted: int | None, same: int) -> socket.socket:
     try:
-        return socket.create_server((_LOOPBACK, same if wanted is None else wanted))
+        return socket.create_server((LOOPBACK, same if wanted is None else wanted))
     except OSError as error:
         if wanted is None:
-            return socket.create_server((_LOOPBACK, 0))
+            return socket.create_server((LOOPBACK, 0))
         problem = "it is in use" if error.errno == errno.EADDRINUSE else "it needs root"
         raise EmuError(f"cannot listen on port {wanted}: {problem}; give another --to") from None
 
@@ -60,7 +59,7 @@ async def _serve(listener: socket.socket, node: dict[str, str], port: int, endin
 async def _open(
     node: dict[str, str], port: int
 ) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
-    for address in (_LOOPBACK, "::1"):
+    for address in (LOOPBACK, "::1"):
         with suppress(OSError):
             return await asyncio.open_connection(address, port)
     return await asyncio.open_connection(node["address"], port)

@@ -83,6 +83,13 @@ def _parser() -> argparse.ArgumentParser:
 
     up = on_file("up", "run a live lab", "the summary alone")
     up.add_argument("--detach", action="store_true", help="return once every node is ready")
+    up.add_argument("--web", action="store_true", help="serve a live page, and print its URL")
+    up.add_argument(
+        "--web-port",
+        type=_within(units.whole_number, 1, 65535),
+        metavar="N",
+        help="the page's port (a free one)",
+    )
     sim = on_file("sim", "run the same on a virtual clock, without root", "the summary alone")
     for command in (up, sim):
         command.add_argument(

@@ -25,9 +25,13 @@ _LINE_INTERVAL = 5.0  # real seconds
 def introduce(status: dict[str, Any]) -> None:
     nodes = counted(len(status["nodes"]), "node")
     say(f"Lab {status['name']} is up: {nodes} on the {status['carrier']} carrier.")
-    say(f"Metrics are at {status['metrics']}")
-    if status["prometheus"]:
-        say(f"Prometheus is at {status['prometheus']}")
+    for line in urls_of(status):
+        say(line)
+
+
+def urls_of(status: dict[str, Any]) -> list[str]:
+    words = {"metrics": "Metrics are", "prometheus": "Prometheus is", "web": "The live page is"}
+    return [f"{text} at {status[key]}" for key, text in words.items() if status.get(key)]
 
 
 def point_to_capture(out: str) -> None:

@@ -4,6 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 from emu.cli import tables
+from emu.cli.progress import urls_of
 from emu.cli.shared import print_json
 from emu.engines.live.control import client, registry
 from emu.errors import listed
@@ -25,9 +26,7 @@ def _show(status: dict[str, Any]) -> None:
     clock = f"{status['time_s']:.1f}" + (f" of {duration:g} s" if duration else " s")
     title = f"{status['name']}: {clock}, {status['carrier']} carrier, process {status['pid']}"
     screen.print(title, style="bold")
-    screen.print(f"Metrics are at {status['metrics']}", soft_wrap=True)
-    if status.get("prometheus"):
-        screen.print(f"Prometheus is at {status['prometheus']}", soft_wrap=True)
+    screen.print(*urls_of(status), sep="\n", soft_wrap=True)
     screen.print(f"Results go to {status['out']}\n", soft_wrap=True)
     axes = "XYZ"[: len(status["nodes"][0]["position"])]
     headings = ("Node", "Address", "State", "Runs", *axes, "Neighbours")

@@ -43,6 +43,7 @@ def _run_lab(scenario: Scenario, arguments: Namespace, view: View) -> Outcome:
         metrics_address=arguments.metrics_address,
         prometheus=arguments.prometheus,
         pcap=arguments.pcap,
+        web_port=arguments.web_port or (0 if arguments.web else None),
     )
 
 

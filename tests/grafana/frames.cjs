@@ -1,7 +1,9 @@
 // Gives the frames that Grafana would hand to each panel. Reads [{panel, answers}], where `answers`
 // has Prometheus's result for each of the panel's queries.
 const fs = require("node:fs");
-globalThis.window = { addEventListener() {} }; // all that the library asks of a browser
+const { window } = new (require("jsdom").JSDOM)("", { url: "http://127.0.0.1/" });
+Object.assign(globalThis, { window, document: window.document });
+globalThis.navigator ??= window.navigator;
 const data = require("@grafana/data");
 const { lastValueFrom } = require("rxjs");
 

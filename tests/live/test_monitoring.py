@@ -133,7 +133,7 @@ def test_prometheus_sees_an_attacked_lab_to_its_end(lab, scraper, write):
     runs, now = {run.split()[-1]: run for run in ask(prometheus, "label/run/values")}, time.time()
     first = runs[running.name.replace("<script>", "_script_")]
     check_graph(panels(prometheus, start, during, first))
-    ended = [panels(prometheus, start, now, first, node) for node in (HOSTILE, "r1")]
+    ended = [panels(prometheus, start, now, first, node) for node in (HOSTILE, "r1", "r2")]
     second, third = (panels(prometheus, start, now, runs[each.name]) for each in (later, lonely))
     assert [set(graph(shown)[0]) for shown in (ended[0], second, third)] == [
         {"No lab"},

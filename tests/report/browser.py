@@ -1,5 +1,6 @@
 """Drives headless Chromium over its DevTools pipe, so that the tests need no driver."""
 
+import base64
 import itertools
 import json
 import os
@@ -42,7 +43,7 @@ class Browser:
         size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
         self._call("Emulation.setDeviceMetricsOverride", **size)
         self._events.clear()
-        self._call("Page.navigate", url=path.as_uri())
+        self._call("Page.navigate", url=path if isinstance(path, str) else path.as_uri())
         while not self._of("Page.loadEventFired"):
             self._receive()
         while not self.evaluate("!!document.querySelector('h1')"):
@@ -74,9 +75,20 @@ class Browser:
         change = f"element.value = {json.dumps(value)}, element.dispatchEvent(new Event({kind}))"
         assert self.on(selector, f"({change})")
 
-    def mouse(self, action, x, y):
-        button = {} if action == "mouseMoved" else {"button": "left", "clickCount": 1}
+    def mouse(self, action, x, y, held=False):
+        button = {} if action == "mouseMoved" and not held else {"button": "left", "clickCount": 1}
         self._call("Input.dispatchMouseEvent", type=action, x=x, y=y, **button)
+
+    def drag(self, start, end, steps=2, on_step=lambda: None):
+        self.mouse("mousePressed", *start)
+        for step in range(1, steps + 1):
+            place = (a + (b - a) * step / steps for a, b in zip(start, end, strict=True))
+            self.mouse("mouseMoved", *place, held=True)
+            on_step()
+        self.mouse("mouseReleased", *end)
+
+    def screenshot(self):
+        return base64.b64decode(self._call("Page.captureScreenshot")["data"])
 
     def complaints(self):
         """All that the console has shown since the page was opened."""

@@ -3,9 +3,8 @@ import shutil
 import pytest
 
 from emu.engines.sim.session import run_sim
-from tests.report.browser import Browser
 from tests.report.folders import MOBILE
-from tests.support import require_tool, scenario_of
+from tests.support import scenario_of
 
 
 @pytest.fixture(scope="session")
@@ -29,14 +28,6 @@ def sim(tmp_path):
         return tmp_path / folder
 
     return simulate
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    require_tool("chromium")
-    browser = Browser(tmp_path_factory.mktemp("profile"))
-    yield browser
-    browser.close()
 
 
 @pytest.fixture

@@ -3,13 +3,14 @@
 import asyncio
 import signal
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, Protocol
 
 from emu.engines.live import features
 from emu.engines.live.control import registry
 from emu.engines.live.control.commands import Commands
+from emu.engines.live.control.page import Page
 from emu.engines.live.control.server import Answer, ControlServer
 from emu.engines.live.lab import Lab
 from emu.engines.live.processes.prometheus import Prometheus, find_program
@@ -22,8 +23,10 @@ from emu.results.metrics.base import Summary
 from emu.results.saving import Outcome
 from emu.results.summary import Results
 from emu.spec.scenario import Scenario
+from emu.views.live.server import PageServer
 from emu.views.prometheus.collector import RunCollector
-from emu.views.prometheus.endpoint import LOOPBACK, Endpoint
+from emu.views.prometheus.endpoint import Endpoint
+from emu.views.serving import LOOPBACK
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -45,6 +48,7 @@ def run_live(
     metrics_address: str = LOOPBACK,
     prometheus: bool = False,
     pcap: bool = False,
+    web_port: int | None = None,
 ) -> Outcome:
     """Call it from the main thread of a process that has no other: it forks."""
     with _stop_signals_held(), ExitStack() as last, ExitStack() as cleanup:
@@ -57,6 +61,7 @@ def run_live(
             endpoint = cleanup.enter_context(Endpoint(metrics_address, metrics_port))
             if endpoint.is_public:
                 view.notice(f"whoever can reach {metrics_address} can read the metrics")
+            web = None if web_port is None else cleanup.enter_context(PageServer(web_port))
             features.require_essentials()
             require_routers(scenario)
             carrier, notice = features.choose_carrier(scenario)
@@ -65,13 +70,16 @@ def run_live(
             write_hosts(entry.hosts, {node.name: node.address for node in scenario.nodes})
             folder = RunFolder(scenario, out, pcap=pcap)
             cleanup.callback(folder.close)
+            page = Page(web, folder) if web else None
             lab = Lab(scenario, carrier, cleanup, entry, folder)
             scraper = None
             if program is not None:
                 view.notice("the lab begins once Prometheus scrapes it, in a few seconds")
                 scraper = Prometheus(program, endpoint.target, lab.processes, cleanup)
             recorder = Results(scenario, "live", carrier)
-            summary = asyncio.run(_serve(lab, recorder, folder, control, endpoint, scraper, view))
+            summary = asyncio.run(
+                _serve(lab, recorder, folder, control, endpoint, scraper, page, view)
+            )
         except EmuError as error:
             result = error
             raise
@@ -101,12 +109,21 @@ async def _serve(
     control: ControlServer,
     endpoint: Endpoint,
     scraper: Prometheus | None,
+    page: Page | None,
     view: View,
 ) -> Summary | None:
     loop = asyncio.get_running_loop()
     supervisor = Supervisor(lab, recorder, folder, view.progress, view.notice)
-    with endpoint.serving(RunCollector(recorder, lambda: supervisor.summary)):
-        commands = Commands(supervisor, endpoint.url, scraper.url if scraper else None)
+    urls = {
+        "metrics": endpoint.url,
+        "prometheus": scraper and scraper.url,
+        "web": page and page.url,
+    }
+    commands = Commands(supervisor, urls)
+    with (
+        endpoint.serving(RunCollector(recorder, lambda: supervisor.summary)),
+        page.serving(supervisor, commands) if page else nullcontext(),
+    ):
         serving = asyncio.create_task(control.serve(commands.handle, supervisor.stop))
         for number in _STOP_SIGNALS:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup

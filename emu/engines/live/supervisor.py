@@ -66,7 +66,7 @@ class Supervisor:
             recorder.subscribe(kind, self._pass_on_power, always=True)
         self._uncaptured = 0
         self._scenario = recorder.scenario
-        self._on_progress = on_progress
+        self.watchers = [on_progress]
         self._on_notice = on_notice
         self._stopping = asyncio.Event()
         self._failure: EmuError | None = None
@@ -206,7 +206,8 @@ class Supervisor:
                 peer.look_after()
             self.recorder.convict_suspects(self.clock.now() - _SUSPECT_AGE)
             self._save()
-            self._on_progress(self.summary)
+            for watcher in self.watchers:
+                watcher(self.summary)
             await asyncio.sleep(LOOK_INTERVAL)
 
     def _save(self) -> None:

@@ -38,16 +38,15 @@ class Attacks(Metric):
         return {"attackers": [names[node] for node in attackers], "detection": detection}
 
     def series(self, summary: Summary) -> Iterator[Series]:
-        run, nodes, names = self.run, self.run.scenario.nodes, self.run.names
+        run, names = self.run, self.run.names
+        attacks = {(node, plan.type) for node, plan in run.scenario.attacks}.union(
+            dict(self._running)
+        )
         text = "1 if it attacks at any time."
-        yield self.each_node("node_attacker", text, lambda node: bool(nodes[node].attacks))
+        yield self.each_node("node_attacker", text, {node for node, _ in attacks}.__contains__)
         active = (
-            (
-                (node.name, kind),
-                self._running[node.index, kind] > 0 and node.index not in run.failed,
-            )
-            for node in nodes
-            for kind in sorted({plan.type for plan in node.attacks})
+            ((names[node], kind), self._running[node, kind] > 0 and node not in run.failed)
+            for node, kind in sorted(attacks)
         )
         yield Series("gauge", "attack_active", "1 while the attack runs.", ["node", "type"], active)
         _, detected, wronged, accusations = run.scoring.score()

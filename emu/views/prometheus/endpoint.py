@@ -3,31 +3,25 @@
 import errno
 import ipaddress
 import math
-import os
 import socket
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler
-from socketserver import ThreadingTCPServer
 
 from prometheus_client import generate_latest
 from prometheus_client.registry import Collector
 
 from emu.errors import EmuError, InputError, quoted
+from emu.views.serving import LOOPBACK, Handler, Server
 
 USUAL_PORTS = range(9654, 9670)  # the shipped configuration scrapes them all
-LOOPBACK = "127.0.0.1"
 _CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 _LAST_SCRAPE_PATIENCE = 1.5  # seconds: a little more than the shipped configuration's interval
 
 
-class Endpoint(ThreadingTCPServer):
-    """It has its port from the start, but no thread until `serving`, so a lab can still fork."""
-
-    allow_reuse_address = daemon_threads = True
+class Endpoint(Server):
     _collector: Collector
 
     def __init__(self, address: str, port: int | None) -> None:
@@ -66,17 +60,8 @@ class Endpoint(ThreadingTCPServer):
     @contextmanager
     def serving(self, collector: Collector) -> Iterator[None]:
         self._collector = collector
-        thread = threading.Thread(target=self._serve, daemon=True)
-        thread.start()
-        try:
+        with self.running():
             yield
-        finally:
-            self.shutdown()
-            thread.join()
-
-    def _serve(self) -> None:
-        os.nice(10)  # for this thread and its handlers alone: the nodes' timers go first
-        self.serve_forever(poll_interval=0.1)
 
     def exposition(self) -> bytes:
         with self._one_at_a_time:
@@ -95,30 +80,16 @@ class Endpoint(ThreadingTCPServer):
                 self._scraped.wait_for(lambda: self._scraped_at >= end, _LAST_SCRAPE_PATIENCE)
 
 
-class _Handler(BaseHTTPRequestHandler):
+class _Handler(Handler):
     server: Endpoint
-    timeout = 10
-
-    def handle(self) -> None:
-        with suppress(OSError):  # a client that left halfway
-            super().handle()
 
     def do_GET(self) -> None:
         if self.path.partition("?")[0] not in ("/", "/metrics"):
             self.send_error(HTTPStatus.NOT_FOUND, "The metrics are at /metrics")
             return
         began = time.monotonic()
-        body = self.server.exposition()
-        self.send_response(HTTPStatus.OK)
-        self.send_header("Content-Type", _CONTENT_TYPE)
-        self.send_header("X-Content-Type-Options", "nosniff")  # a name may look like HTML
-        self.send_header("Content-Length", str(len(body)))
-        self.end_headers()
-        self.wfile.write(body)
+        self.answer(self.server.exposition(), {"Content-Type": _CONTENT_TYPE})
         self.server.note_scrape(began)
-
-    def log_message(self, format: str, *args: object) -> None:
-        """Standard error belongs to the run's progress."""
 
 
 def _joined(address: str, port: int) -> str:

@@ -25,6 +25,7 @@ _SHAPES: dict[str, dict[str, Any]] = {
     "attack_start": _OF_NODE | {"type": str},
     "attack_stop": _OF_NODE | {"type": str},
     "accusation": _OF_NODE | {"accused": str, "defence": str, "reason": str},
+    "by_hand": _OF_NODE | {"action": str},
     "battery_empty": _OF_NODE,
     "node_down": _OF_NODE,
     "node_up": _OF_NODE,

@@ -34,6 +34,7 @@ def replay_of(events: Sequence[Event], setting: Setting, scoring: Scoring) -> di
         "links": _spans(links),
         "down": _spans((e["t"], e["event"] != "node_up", (e["node"],)) for e in power),
         "emptied": [[event["t"], event["node"]] for event in of("battery_empty")],
+        "by_hand": [[event["t"], event["node"], event["action"]] for event in of("by_hand")],
         "attacks": _attacks(of("attack_start", "attack_stop")),
         "hops": _hops(of("hop"), setting),
         "accusations": list(_accusations(of("accusation"), setting, scoring)),

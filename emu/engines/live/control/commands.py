@@ -1,26 +1,25 @@
-"""What `emu status`, `routes`, `move`, `exec` and `capture` get from a running lab."""
+"""What the commands and the live page get from a running lab."""
 
 import os
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
+from emu.engines.live.control.interventions import Interventions
 from emu.engines.live.control.server import Answer
 from emu.engines.live.supervisor import PATIENCE, Supervisor
 from emu.errors import EMU, EmuError, InputError
-from emu.models.radio.changes import Move
 from emu.spec.names import Names
 from emu_daemon.wire.addresses import dotted
 
 
 class Commands:
-    def __init__(
-        self, supervisor: Supervisor, metrics_url: str, prometheus_url: str | None
-    ) -> None:
+    def __init__(self, supervisor: Supervisor, urls: Mapping[str, object]) -> None:
         self._supervisor = supervisor
         self._recorder = supervisor.recorder
         self._scenario = supervisor.recorder.scenario
-        self._metrics_url = metrics_url
-        self._prometheus_url = prometheus_url
+        self._urls = urls
+        self._by_hand = Interventions(supervisor)
         self._names = Names(supervisor.recorder.names)
 
     async def handle(self, request: dict[str, Any]) -> Answer:
@@ -31,14 +30,12 @@ class Commands:
                 await supervisor.radio.ask(None, PATIENCE)
                 supervisor.summarise()
                 return Answer(self.status())
-            node = self._find(request["node"])
+            node = self._find(str(request.get("node")))
             match request["command"]:
                 case "routes":
                     return Answer(await self._routes(node))
                 case "move":
-                    move = Move(supervisor.clock.now(), node, tuple(request["to"]))
-                    supervisor.radio.tell("apply", [move])
-                    await supervisor.radio.ask(None, PATIENCE)
+                    await self._by_hand.move(node, request.get("to"))
                     return Answer(
                         {
                             "position": self._recorder.positions[node],
@@ -46,6 +43,12 @@ class Commands:
                             "explicit": self._scenario.links is not None,
                         }
                     )
+                case "power":
+                    await self._by_hand.switch(node, bool(request.get("on")))
+                    return Answer(None)
+                case "attack":
+                    await self._by_hand.attack(node, request.get("type"))
+                    return Answer(None)
                 case "enter":
                     return await self._entrance(node)
                 case "forward":
@@ -72,8 +75,7 @@ class Commands:
             "time_s": round(supervisor.clock.now(), 3),
             "duration_s": self._scenario.duration,
             "out": str(supervisor.folder.path.absolute()),
-            "metrics": self._metrics_url,
-            "prometheus": self._prometheus_url,
+            **self._urls,
             "nodes": [
                 {
                     "name": node.name,
@@ -126,4 +128,4 @@ class Commands:
             raise TimeoutError
         if (routes := answers[0]) is None:
             raise InputError(f"{name} runs no daemon; try `{EMU} exec {name} -- ip route`")
-        return {"node": name, **routes}
+        return {"node": name, **routes, "attacks": self._by_hand.attacks_for(node)}

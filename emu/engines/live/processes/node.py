@@ -69,6 +69,10 @@ class LiveNode:
         if self._started:
             self._transfers.set_power(on)
 
+    def attack(self, kind: str | None) -> None:
+        if self._daemon is not None:
+            self._daemon.attack(kind)
+
     def send_failed(self, neighbour: Address, packet: bytes) -> None:
         if self._daemon is not None:
             # The kernel carrier leaves checksums to a network card that is not there.

@@ -142,6 +142,10 @@ class _NodesProcess:
                 tables: list[object] = []
                 self._nodes[index].seat.run(lambda: tables.append(self._nodes[index].tables()))
                 return tables
+            case ("attack", int(index), kind):
+                node = self._nodes[index]
+                node.seat.run(node.attack, kind)
+                self._report([node])
             case "close":
                 self._close()
             case _:

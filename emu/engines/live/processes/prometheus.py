@@ -19,7 +19,7 @@ from emu.engines.live.control import registry
 from emu.engines.live.kernel import syscalls
 from emu.engines.live.processes.family import Processes
 from emu.errors import EmuError
-from emu.views.prometheus.endpoint import LOOPBACK
+from emu.views.serving import LOOPBACK
 
 DEFAULT_PORT = 9090
 INSTALL = "run `sudo apt install prometheus`, then `sudo systemctl disable --now prometheus`"

@@ -7,11 +7,10 @@ async function contents() {
   return new Response(stream).json();
 }
 
-contents().then(({ runs, sweep }) => {
-  const report = sweep
-    ? sweepReport(sweep)
-    : runs.length > 1
-      ? comparisonReport(runs)
-      : runReport(runs[0]);
-  refill(document.querySelector("main"), report);
-});
+function pageOf({ runs, sweep, live }) {
+  if (live) return livePage(live);
+  if (sweep) return sweepReport(sweep);
+  return runs.length > 1 ? comparisonReport(runs) : runReport(runs[0]);
+}
+
+contents().then(async (found) => refill(document.querySelector("main"), await pageOf(found)));

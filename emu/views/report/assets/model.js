@@ -48,8 +48,8 @@ function packetsOf(run, flow) {
   });
 }
 
-// The flows with their packets. Flows between the same two nodes share a route and a colour.
-function flowsOf(run) {
+// Flows between the same two nodes share a route and a colour.
+function colouredFlows(run) {
   const pairs = new Map();
   return run.flows.map((flow, index) => {
     const pair = `${flow.from}>${flow.to}`;
@@ -60,11 +60,16 @@ function flowsOf(run) {
       pair,
       name: `${run.names[flow.from]} → ${run.names[flow.to]}`,
       colour: colourAt(pairs.get(pair)),
-      packets: packetsOf(run, index),
-      figures: run.summary.flows[index],
     };
   });
 }
+
+const flowsOf = (run) =>
+  colouredFlows(run).map((flow) => ({
+    ...flow,
+    packets: packetsOf(run, flow.index),
+    figures: run.summary.flows[flow.index],
+  }));
 
 const flowChoices = (flows) => [
   ["", "All flows"],
@@ -77,6 +82,7 @@ const MOMENT_COLOURS = {
   wrong: "#c744b4",
   calm: MUTED,
   power: MUTED,
+  hand: BLUE,
 };
 
 // The turning points of a run, in order of time.
@@ -105,6 +111,9 @@ function momentsOf(run) {
     const isEmpty = emptied.some(([time, at]) => at === node && Math.abs(time - start) < 0.001);
     add(start, "power", `${run.names[node]} ${isEmpty ? "runs out of energy" : "goes down"}`);
     if (stop !== null) add(stop, "power", `${run.names[node]} comes back`);
+  }
+  for (const [time, node, action] of run.replay.by_hand) {
+    add(time, "hand", `By hand: ${action.replace("_", " ")}, ${run.names[node]}`);
   }
   return moments.sort((first, second) => first.time - second.time);
 }

@@ -3,6 +3,23 @@
 const PACES = [0.25, 0.5, 1, 2, 5, 10, 30];
 const MOST_MOMENTS = 200;
 
+function stageLegend(run) {
+  const glyph = (kind, text) => html("span.keyed", html(`i.glyph.${kind}`), text);
+  return legend(
+    glyph("source", "Source"),
+    glyph("target", "Destination"),
+    glyph("radio", "Link"),
+    glyph("route", "Route in use"),
+    glyph("loss", "Losing packets (coloured by cause)"),
+    run.attackers.length > 0 && glyph("attacker", "Attacker (hollow while idle)"),
+    run.replay.accusations.length > 0 && glyph("accused", "Accused"),
+    run.facts.range === null && html("span", "Nodes are laid out by their links."),
+  );
+}
+
+const momentButton = ({ time, colour, text }, action = {}) =>
+  html("button", { ...action, style: `border-color:${colour}` }, html("b", seconds(time)), text);
+
 class Replay {
   constructor(run, flows) {
     Object.assign(this, { run, flows, time: 0, playing: false, frame: null });
@@ -31,12 +48,7 @@ class Replay {
       .slice(0, MOST_MOMENTS)
       .map((moment) => ({
         ...moment,
-        element: html(
-          "button",
-          { onclick: () => this.seek(moment.time), style: `border-color:${moment.colour}` },
-          html("b", seconds(moment.time)),
-          moment.text,
-        ),
+        element: momentButton(moment, { onclick: () => this.seek(moment.time) }),
       }));
     this.card = this.assemble();
     this.element = section("replay", "Replay", null, this.card);
@@ -53,7 +65,6 @@ class Replay {
 
   assemble() {
     const { run } = this;
-    const glyph = (kind, text) => html("span.keyed", html(`i.glyph.${kind}`), text);
     const fullScreen = () =>
       document.fullscreenElement ? document.exitFullscreen() : this.card.requestFullscreen();
     const feed = this.moments.map((moment) => moment.element);
@@ -78,16 +89,7 @@ class Replay {
         this.pace,
         document.fullscreenEnabled && html("button.full", { onclick: fullScreen }, "Full screen"),
       ),
-      legend(
-        glyph("source", "Source"),
-        glyph("target", "Destination"),
-        glyph("radio", "Link"),
-        glyph("route", "Route in use"),
-        glyph("loss", "Losing packets (coloured by cause)"),
-        run.attackers.length > 0 && glyph("attacker", "Attacker (hollow while idle)"),
-        run.replay.accusations.length > 0 && glyph("accused", "Accused"),
-        run.facts.range === null && html("span", "Nodes are laid out by their links."),
-      ),
+      stageLegend(run),
     );
   }
 

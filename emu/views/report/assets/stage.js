@@ -21,17 +21,17 @@ class Stage {
     this.colours = new Map(this.flows.map((flow) => [flow.pair, flow.colour]));
     this.hovered = null;
     this.places = [];
+    this.left = this.bottom = Infinity;
+    this.right = this.top = -Infinity;
     const points = run.replay.tracks.flatMap((track) => (track.length ? track : [[0, 0, 0]]));
-    const extent = (axis) =>
-      [-1, 1].map(
-        (sign) =>
-          sign *
-          greatest(
-            points.map((point) => sign * point[axis]),
-            points.length ? -Infinity : 0,
-          ),
-      );
-    [[this.left, this.right], [this.bottom, this.top]] = [extent(1), extent(2)];
+    this.cover(points.map((point) => point.slice(1)));
+  }
+
+  cover(places) {
+    for (const [x, y] of places) {
+      [this.left, this.right] = [Math.min(this.left, x), Math.max(this.right, x)];
+      [this.bottom, this.top] = [Math.min(this.bottom, y), Math.max(this.top, y)];
+    }
   }
 
   // `shown` has the chosen flows' `pairs` (null for all), and their sorted `losses` by node.
@@ -79,6 +79,13 @@ class Stage {
     return [
       this.width / 2 + (x - (this.left + this.right) / 2) * this.scale,
       this.height / 2 - (y - (this.bottom + this.top) / 2) * this.scale,
+    ];
+  }
+
+  inWorld([across, down]) {
+    return [
+      (this.left + this.right) / 2 + (across - this.width / 2) / this.scale,
+      (this.bottom + this.top) / 2 - (down - this.height / 2) / this.scale,
     ];
   }
 
@@ -189,9 +196,13 @@ class Stage {
     return countUpTo(this.shown.losses.get(node) ?? [], time, (packet) => packet.ended);
   }
 
+  lastLoss(node) {
+    return this.shown.losses.get(node)[this.lostBy(node, this.time) - 1];
+  }
+
   drawLosses() {
-    for (const [node, losses] of this.shown.losses) {
-      const last = losses[this.lostBy(node, this.time) - 1];
+    for (const node of this.shown.losses.keys()) {
+      const last = this.lastLoss(node);
       const age = last ? (this.time - last.ended) / this.pace / LOSS_SHOWS_FOR : 1;
       if (age >= 1) continue;
       const { colour } = causeOf(last.cause),

@@ -73,7 +73,7 @@ function timeCharts({ delivery, delay, overhead }, shared) {
   );
 }
 
-function runTimeline(run, onPick) {
+function runTimeline(run, onPick, end = run.end) {
   const { series } = run;
   const { edges } = series;
   const line = (name, colour, values, more) => ({ name, colour, values, edges, ...more });
@@ -94,12 +94,12 @@ function runTimeline(run, onPick) {
       ],
       overhead,
     },
-    { bands: bandsOf(run), marks: marksOf(run), end: run.end, onPick },
+    { bands: bandsOf(run), marks: marksOf(run), end, onPick },
   );
   return section(
     "timeline",
     "Over time",
-    "Click a chart to see that moment in the replay.",
+    onPick && "Click a chart to see that moment in the replay.",
     charts,
   );
 }
