@@ -2,13 +2,14 @@
 
 import math
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from emu_daemon.attacks.base import Attack, Enlistment
-from emu_daemon.attacks.catalogue import ATTACKS
 from emu_daemon.host import Clock, Drop, Host, Timer
+from emu_daemon.observing.features import Features
+from emu_daemon.observing.observer import Observer
 from emu_daemon.plans import PROTOCOLS, AttackPlan, DefencePlan, Routing, is_insider
 from emu_daemon.processor import Overload, Processor
 from emu_daemon.routing import slips
@@ -40,12 +41,21 @@ class _Uptime:
 class Daemon:
     """An engine calls its inputs. While the power is off they go nowhere."""
 
-    def __init__(self, host: Host, routing: Routing, attacks: tuple[AttackPlan, ...] = ()) -> None:
+    def __init__(
+        self,
+        host: Host,
+        routing: Routing,
+        attacks: tuple[AttackPlan, ...] = (),
+        observe: float | None = None,
+    ) -> None:
+        """With `observe`, it puts its neighbours' features on record, in windows of that length."""
         self.host = host
         self.router: Router | None = None
         self.own_plugins: list[tuple[str, Plugin[Any]]] = []  # those from a user's files, by name
         self._routing = routing
         self._plans = attacks
+        self._observe = observe
+        self._observers: list[Observer] = []
         self._uptime = _Uptime(host.clock)
         self._running: list[tuple[Attack[Any], AttackPlan]] = []
         self._booted_before, self._last_sequence = False, 0
@@ -70,28 +80,33 @@ class Daemon:
             if not parameters.update_requests:  # no relay could remind it
                 self.router.sequence = self._last_sequence
         self._booted_before = True
+        if self._observe:
+            self._observers.append(
+                Observer(host.address, clock, self._observe, self._record_features)
+            )
         defences = self._routing.defences if is_insider(self._plans) else ()
         for chosen in sorted(defences, key=lambda plan: plan.kind.layer):
             defence = chosen.kind(self.router, chosen.options, chosen.type)
             self._adopt(defence, chosen)
             if overrides(chosen.kind, "authenticate_hop"):
                 self.router.outbox.stamps.insert(0, defence.authenticate_hop)
+            if overrides(chosen.kind, "on_features"):
+                self._observers.append(
+                    Observer(host.address, clock, defence.window, defence.on_features)
+                )
             self.router.plug_in(defence)
         for plan in self._plans:
             self._arm(self.router, plan)
 
-    def attack(self, name: str | None) -> None:
-        """End the attacks that run, and begin this one: the node's own of that name, or else the
-        catalogue's with its defaults."""
+    def attack(self, plan: AttackPlan | None) -> None:
+        """End the attacks that run, and begin this one."""
         now = self.host.clock.now()
         for attack, plan in self._running[:]:
             self._stop_attack(attack, plan)
         self._plans = tuple(
             replace(p, stop=min(now, p.stop)) if p.start <= now else p for p in self._plans
         )
-        if name is not None and self.router is not None:
-            own = next((plan for plan in self._plans if plan.type == name), None)
-            plan = own or AttackPlan(name, ATTACKS[name], ATTACKS[name].Options())
+        if plan is not None and self.router is not None:
             self._plans += (replace(plan, start=now, stop=math.inf),)
             self._arm(self.router, self._plans[-1])
 
@@ -116,6 +131,7 @@ class Daemon:
             for _, plan in self._running:
                 self.host.journal.record("attack_stop", type=plan.type)
             self._running.clear()
+            self._observers.clear()
             self._last_sequence = self.router.sequence
             self.router.shut_down(cause)
             self.router = None
@@ -132,6 +148,10 @@ class Daemon:
         for plugin in self.router.plugins if self.router else ():
             if plugin.on_overheard(heard) is Verdict.HANDLED:
                 return
+
+    def monitor(self, frame: bytes, signal: float | None) -> None:
+        for observer in self._observers:
+            observer.hear(frame, signal)
 
     def hear_accomplice(self, sender: Address, attack: str, data: bytes) -> None:
         plugins, clock = self.router.plugins if self.router else (), self.host.clock
@@ -168,7 +188,14 @@ class Daemon:
         if self.router is None:
             self.host.journal.dropped(packet, Drop.NODE_DOWN)
         else:
+            for observer in self._observers:
+                observer.send_failed(neighbour, ipv4.trimmed(packet))
             self.router.forwarding.send_failed(neighbour, ipv4.trimmed(packet))
+
+    def _record_features(self, neighbours: Mapping[Address, Features]) -> None:
+        self.host.journal.record(
+            "observed", rows=[(node, *own) for node, own in neighbours.items()]
+        )
 
     def _record_hop(self, source: Address, destination: Address, previous: Address) -> None:
         """Once in each whole second, which is enough to draw the paths that data takes."""

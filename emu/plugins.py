@@ -4,6 +4,7 @@ from emu_daemon.attacks.base import Attack
 from emu_daemon.defences.base import Defence
 from emu_daemon.host import Clock, Drop
 from emu_daemon.keys import Keys
+from emu_daemon.observing.features import Features
 from emu_daemon.options import (
     Amount,
     Choice,
@@ -31,7 +32,8 @@ from emu_daemon.wire.messages import Custom, Extension, Message, Rerr, Rrep, Rre
 
 __all__ = [
     "BROADCAST", "LARGEST_MESSAGE", "NETWORK", "Address", "Amount", "Attack", "Choice", "Clock",
-    "Count", "Custom", "Defence", "Drop", "Envelope", "Extension", "Hops", "Keys", "MalformedError",
+    "Count", "Custom", "Defence", "Drop", "Envelope", "Extension", "Features", "Hops", "Keys",
+    "MalformedError",
     "Message", "Named", "NodeAddress", "Overheard", "Path", "PerSecond", "Period", "Quantity",
     "Recent", "RecentSet", "Rerr", "Rrep", "Rreq", "Seconds", "SequenceNumber", "Share", "Tables",
     "Unreachable", "Verdict", "advanced", "decode", "difference", "dotted", "encode", "endpoints",

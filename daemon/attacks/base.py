@@ -42,6 +42,11 @@ class Attack(Plugin[OptionsT]):
         super().__init__(router, options)
         self.scapy = load_scapy_layer()
 
+    @classmethod
+    def acts_between(cls, options: OptionsT, first: float, last: float) -> bool:
+        """False if it rests for all that time, in seconds from its start. Datasets label by it."""
+        return True
+
     def stop(self) -> None:
         """The node is honest again."""
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar, Literal, NamedTuple
 
 from emu_daemon.host import Drop
+from emu_daemon.observing.features import Features
 from emu_daemon.routing.discovery import record_discovery
 from emu_daemon.routing.limits import Recent
 from emu_daemon.routing.plugin import Envelope, Named, OptionsT, Plugin, Tables, Verdict
@@ -41,6 +42,7 @@ class Defence(Plugin[OptionsT]):
     needs_keys: ClassVar[bool] = False
     stands_alone: ClassVar[bool] = False  # its messages leave no room for another shipped defence's
     layer: ClassVar[int] = 2  # lower is nearer to the radio; signatures are at 1
+    window: float = 5.0  # seconds, for `on_features`
     summary_ratios: ClassVar[Mapping[str, Ratio]] = {}  # by their keys, under the defence's name
 
     def __init__(self, router: Router, options: OptionsT, name: str) -> None:
@@ -52,6 +54,9 @@ class Defence(Plugin[OptionsT]):
     def requirements(cls, options: OptionsT) -> Mapping[str, object]:
         """The routing parameters without which it cannot work."""
         return {}
+
+    def on_features(self, neighbours: Mapping[Address, Features]) -> None:
+        """The rows that `emu dataset` would give this node, at the end of each window."""
 
     def seal(self, message: Message, ttl: int) -> Message:
         """Add what every insider's messages carry, an attacker's included."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from emu.cli import tables
 from emu.cli.meter import Meter
-from emu.cli.shared import counted, print_json, resumable, say
+from emu.cli.shared import counted, interruptible, print_json, say
 from emu.errors import EmuError
 from emu.experiments.challenge.run import SEEDS, Challenge, Watcher
 from emu.results.metrics.base import shown
@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> int:
         arguments.scheduler,
         arguments.jobs,
     )
-    with resumable(), closing(_Stages()) as stages:
+    with interruptible(), closing(_Stages()) as stages:
         verdict = challenge.run(Watcher(stages.show, lambda text: say(f"warning: {text}")))
     report = write_report([arguments.out])
     print_json(verdict) if arguments.json else _show(verdict, report)

@@ -13,6 +13,7 @@ from emu import __version__
 from emu.cli.shared import keeping_json_clean
 from emu.errors import EmuError, InputError, quoted
 from emu.spec.inputs import units
+from emu_daemon.observing.features import SHORTEST_WINDOW
 
 T = TypeVar("T", int, float)
 
@@ -113,7 +114,12 @@ def _parser() -> argparse.ArgumentParser:
         metavar="N",
         help="the port of the metrics (9654, or the next free one)",
     )
-    _add_sweep_options(on_file("sweep", "run a topology over values and seeds", "the means"))
+    sweep = on_file("sweep", "run a topology over values and seeds", "the means")
+    _add_sweep_options(sweep)
+    _add_batch_options(sweep)
+    _add_dataset_options(
+        on_file("dataset", "write labelled rows to train a detector", "the counts")
+    )
     challenge = on_file("challenge", "find the attack that hurts a routing most", "the ranking")
     challenge.add_argument("--attackers", type=_COUNT, metavar="N", help="nodes that attack (4)")
     challenge.add_argument("--seeds", type=_COUNT, metavar="N", help="that confirm each row (5)")
@@ -194,13 +200,26 @@ def _add_sweep_options(sweep: argparse.ArgumentParser) -> None:
         help="keep this value of an axis",
     )
     add("--engine", choices=("sim", "live"), default="sim", help="sim, unless given")
-    _add_batch_options(sweep)
+
+
+def _add_dataset_options(dataset: argparse.ArgumentParser) -> None:
+    add, seconds = dataset.add_argument, _within(units.seconds, SHORTEST_WINDOW, 1e6)
+    add("--out", type=Path, required=True, metavar="FILE", help="a new .csv or .parquet file")
+    add("--window", type=seconds, default=5.0, metavar="TIME", help="that a row covers (5s)")
+    _add_sweep_options(dataset)
+    _add_jobs(dataset)
+
+
+def _add_jobs(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--jobs", type=_COUNT, metavar="N", help="simulations at a time (one for each core)"
+    )
 
 
 def _add_batch_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--out", type=Path, required=True, metavar="DIR", help="the folder to write, or to resume")
-    add("--jobs", type=_COUNT, metavar="N", help="simulations at a time (one for each core)")
+    _add_jobs(command)
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
@@ -211,6 +230,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
         words, program = words[: words.index("--")], words[words.index("--") + 1 :]
     parser = _parser()
     arguments = parser.parse_args(words or ["--help"])
+    arguments.words = words
     if arguments.verb == "exec":
         arguments.command += program
     return arguments

@@ -21,11 +21,11 @@ class Meter:
         self._task = self._bar.add_task("", total=total)
         self._on_terminal = sys.stderr.isatty() and screen.is_interactive
 
-    def show(self, done: float) -> None:
+    def show(self, done: float, detail: str = "") -> None:
         now = time.monotonic()
         if now - self._shown < (_BAR_INTERVAL if self._on_terminal else _LINE_INTERVAL):
             return
-        self._shown, text = now, f"{done:.0f} of {self._total:g} {self._unit}"
+        self._shown, text = now, f"{done:.0f} of {self._total:g} {self._unit}{detail}"
         if done > self._done_before:
             left = round((now - self._began) * (self._total - done) / (done - self._done_before))
             text += f", {left // 60}:{left % 60:02} left"

@@ -36,13 +36,15 @@ def counted(count: int, noun: str) -> str:
 
 
 @contextmanager
-def resumable() -> Iterator[None]:
-    """SIGTERM interrupts as Ctrl-C does, and both say how to go on."""
+def interruptible(
+    outcome: str = "Finished runs are kept; the same command goes on from here.",
+) -> Iterator[None]:
+    """SIGTERM interrupts as Ctrl-C does, and both say what is left."""
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
     except KeyboardInterrupt:
-        say("Interrupted. Finished runs are kept; the same command goes on from here.")
+        say(f"Interrupted. {outcome}")
         raise
     finally:
         signal.signal(signal.SIGTERM, handler)

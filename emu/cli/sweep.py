@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 
 from emu.cli import tables
 from emu.cli.meter import Meter
-from emu.cli.shared import counted, print_json, resumable, say
+from emu.cli.shared import counted, interruptible, print_json, say
 from emu.errors import EmuError
 from emu.experiments.plan import read_plan
 from emu.experiments.sweep import Sweep, run_sweep
@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> int:
         arguments.only,
     )
     meters: list[Meter] = []
-    with resumable(), ExitStack() as cleanup:
+    with interruptible(), ExitStack() as cleanup:
 
         def progress(done: int, total: int) -> None:
             if not meters:

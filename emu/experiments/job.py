@@ -7,11 +7,12 @@ import tempfile
 import uuid
 from contextlib import suppress
 from dataclasses import dataclass
+from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
 from emu.engines.live.programs.tasks import tasks_of
-from emu.engines.sim.session import end_of, require_simulable, simulate
+from emu.engines.sim.session import end_of, require_simulable, run_sim, simulate
 from emu.errors import EmuError, InputError, listed
 from emu.experiments.companions import companions_of, fresh_imports
 from emu.experiments.fingerprint import digest_of, digest_of_file, libraries, own_code
@@ -37,6 +38,10 @@ class _File(NamedTuple):
     data: bytes
     origin: Path
 
+    @property
+    def digest(self) -> str:
+        return sha256(self.data).hexdigest()
+
     def put_in(self, folder: Path) -> None:
         """As a link to the original if that is still the same, so Python in it finds its
         neighbours."""
@@ -55,6 +60,7 @@ class Job:
     code: str
     companions: frozenset[Path]
     surroundings: str
+    duration: float
     has_attacks: bool
     commands: tuple[str, ...]
 
@@ -66,7 +72,6 @@ class Job:
             )
         if engine == "sim":
             require_simulable(scenario)
-        end_of(scenario)
         text, inputs = resolved(scenario)
         files = tuple(_File(name, file.data, file.path.resolve()) for name, file in inputs.items())
         scripts = (file.path for file in inputs.values() if file.has_run)
@@ -79,6 +84,7 @@ class Job:
             own_code(),
             companions,
             surroundings,
+            end_of(scenario),
             bool(scenario.attacks),
             tuple(task.command for task in tasks_of(scenario)),
         )
@@ -88,7 +94,7 @@ class Job:
         return digest_of([*map(str.encode, texts), *(file.data for file in self.files)])[:24]
 
     def run(self, out: Path | None = None) -> Summary:
-        """`out` is for a live run's folder."""
+        """Only with `out` is a run folder kept."""
         if self.code != own_code():
             raise EmuError("this worker has another version of emu; install the same one there")
         with tempfile.TemporaryDirectory(prefix="emu-") as folder, fresh_imports(self.companions):
@@ -96,17 +102,17 @@ class Job:
             for file in self.files:
                 file.put_in(Path(folder))
             try:
-                scenario = load(Path(folder, SCENARIO))
-                if self.engine == "sim":
-                    return simulate(scenario)
-                return _run_lab(Path(folder, SCENARIO), out or Path(folder, "out")) | {
-                    "name": scenario.name
-                }
+                return self._perform(load(path := Path(folder, SCENARIO)), path, out)
             except EmuError as error:
                 text = str(error)
                 for file in self.files:
                     text = text.replace(f"{folder}/{file.name}", file.origin.name)
                 raise type(error)(text.replace(f"{folder}/", "")) from None
+
+    def _perform(self, scenario: Scenario, file: Path, out: Path | None) -> Summary:
+        if self.engine == "live":
+            return _run_lab(file, out or file.with_name("out")) | {"name": scenario.name}
+        return (out and run_sim(scenario, out, lambda _: None).summary) or simulate(scenario)
 
 
 def attempt(job: Job) -> Result:

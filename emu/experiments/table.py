@@ -134,13 +134,13 @@ def as_csv(rows: list[Row]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows(
-        [map(_inert, rows[0]), *(map(_inert, row.values()) for row in rows)] if rows else []
+        [map(inert, rows[0]), *(map(inert, row.values()) for row in rows)] if rows else []
     )
     # Without the mark, Excel takes anything beyond ASCII for the local code page.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
 
-def _inert(cell: object) -> object:
+def inert(cell: object) -> object:
     """A spreadsheet would run text that starts like a formula."""
     risky = isinstance(cell, str) and cell.lstrip(" ").startswith((*"=+-@'", "\t", "\r", "\n"))
     return f"'{cell}" if risky and not _NUMBER.fullmatch(str(cell)) else cell

@@ -33,8 +33,11 @@ def one_by_one(jobs: Mapping[str, Job]) -> Results:
         yield key, attempt(job)
 
 
-def locally(jobs: Mapping[str, Job], width: int) -> Results:
-    """A process for each job, so that one that crashes takes no other with it."""
+def locally(
+    jobs: Mapping[str, Job], width: int, tick: Callable[[list[str]], None] = lambda running: None
+) -> Results:
+    """A process for each job, so that one that crashes takes no other with it. `tick` is called
+    at least once a second."""
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     if any(job.has_attacks for job in jobs.values()):
         load_scapy_layer()  # once, since it takes longer than a short run
@@ -49,7 +52,8 @@ def locally(jobs: Mapping[str, Job], width: int) -> Results:
                 process.start()
                 running[reader] = key, process
                 writer.close()
-            for reader in wait(list(running)):
+            tick([key for key, _ in running.values()])
+            for reader in wait(list(running), 1):
                 yield _finished(reader, *running.pop(reader))
     finally:
         for _, process in running.values():

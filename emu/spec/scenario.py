@@ -40,6 +40,7 @@ from emu.spec.traffic import TrafficForm
 from emu.spec.types import MOST_NODES, Area, Name, Pair
 from emu_daemon.host import Clock
 from emu_daemon.keys import Keys
+from emu_daemon.observing.features import SHORTEST_WINDOW
 from emu_daemon.options import Period, Quantity, Seconds
 from emu_daemon.plans import Routing, is_insider
 from emu_daemon.routing.plugin import overrides
@@ -68,6 +69,7 @@ class Scenario:
     ] = AUTO
     area: Area = (600.0, 600.0)
     ipv6: bool = False
+    observe: Annotated[float, Quantity("time", SHORTEST_WINDOW, 1e6)] | None = None
     radio: Annotated[Radio, RADIO] = field(default_factory=LinkRadio)
     energy: Annotated[Energy, Record(Energy)] | None = None
     routing: Annotated[Routing | None, ROUTING] = field(default_factory=Routing)
@@ -107,8 +109,8 @@ class Scenario:
             yield "time_scale", "wait"
         if self.energy is not None:
             yield "energy", "count energy"
-        if self.listeners:
-            yield "radio", "let a plug-in overhear"
+        if self.listeners or self.monitors:
+            yield "radio", "let a node overhear"
 
     def beyond_the_simulator(self) -> Iterator[str]:
         """What keeps wall time, and so runs only live."""
@@ -240,6 +242,12 @@ class Scenario:
     def listeners(self) -> set[int]:
         return self.nodes_with("on_overheard")
 
+    @property
+    def monitors(self) -> set[int]:
+        """Attackers too, so that the others hear the same whoever attacks."""
+        everyone = {node.index for node in self.nodes if node.routing}
+        return everyone if self.observe else self.nodes_with("on_features")
+
     @cached_property
     def tunnel_ends(self) -> set[int]:
         return self.nodes_with("on_accomplice")
@@ -326,6 +334,8 @@ class Scenario:
                 queues,
                 told,
                 *listening,
+                self.monitors,
+                self.random("monitoring"),
                 self.is_control,
             )
         )

@@ -13,6 +13,7 @@ from tests.support import ROOT
 WITHOUT_IO = (
     "emu_daemon.wire",
     "emu_daemon.routing",
+    "emu_daemon.observing",
     "emu_daemon.defences",
     "emu_daemon.attacks",
     "emu.models.radio",

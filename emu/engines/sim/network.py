@@ -74,6 +74,10 @@ class Network:
         if daemon := self.nodes[listener].daemon:
             daemon.overhear(frame, signal)
 
+    def monitor(self, node: int, frame: bytes, signal: float | None) -> None:
+        if daemon := self.nodes[node].daemon:
+            daemon.monitor(frame, signal)
+
     def undeliverable(self, sender: int, frame: bytes) -> None:
         if daemon := self.nodes[sender].daemon:
             daemon.send_failed(ethernet.receiver_of(frame), frame[ethernet.HEADER_SIZE :])

@@ -40,7 +40,7 @@ class SimNode:
                 scenario.keys.get(node.address),
                 tunnel,
             )
-            self.daemon = Daemon(host, node.routing, node.attacks)
+            self.daemon = Daemon(host, node.routing, node.attacks, scenario.observe)
         self._scenario = scenario
         self._index = node.index
         self._clock = clock

@@ -38,6 +38,9 @@ class Antennas(Protocol):
     def overhear(self, listener: int, frame: bytes, signal: float | None) -> None:
         """A unicast frame for another node, with its strength in dBm."""
 
+    def monitor(self, node: int, frame: bytes, signal: float | None) -> None:
+        """For a radio in monitor mode."""
+
     def undeliverable(self, sender: int, frame: bytes) -> None:
         """Link feedback: the sender learns that a unicast frame reached nobody."""
 
@@ -62,6 +65,8 @@ class Setup(NamedTuple):
     listeners: Collection[int]
     aliases: Aliases
     listening_random: Random  # a stream of its own, so that listening changes nothing else
+    monitors: Collection[int]  # they are told of every frame that they send or decode
+    monitoring_random: Random
     is_control: Callable[[bytes], bool] = ethernet.is_control
 
 

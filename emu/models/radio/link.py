@@ -68,6 +68,7 @@ class LinkMedium:
         self._reach = reach
         self._world = setup.world
         self._listeners, self._listening_random = setup.listeners, setup.listening_random
+        self._monitors, self._monitoring_random = setup.monitors, setup.monitoring_random
         self._receiver_of = setup.aliases.receiver_of
         self._clock = setup.clock
         self._random = setup.random
@@ -89,8 +90,12 @@ class LinkMedium:
 
     def transmit(self, sender: int, frame: bytes) -> None:
         links = self._links[sender]
+        if sender in self._monitors:
+            self._antennas.monitor(sender, frame, None)
         if ethernet.is_broadcast(frame):
-            if self._delay is not None:  # all arrive at once, and one timer is cheaper
+            if (
+                self._delay is not None and not self._monitors
+            ):  # all arrive at once, and one timer is cheaper
                 when = self._clock.now() + self._delay
                 self._clock.call_at(when, self._antennas.deliver, list(links), frame)
                 return
@@ -102,7 +107,7 @@ class LinkMedium:
             self._clock.call_at(self._clock.now(), self._antennas.undeliverable, sender, frame)
         elif cause := self._enqueue(target, frame):
             self._antennas.lost(sender, frame, cause)
-        if self._listeners and cause is not RadioDrop.QUEUE_FULL:
+        if (self._listeners or self._monitors) and cause is not RadioDrop.QUEUE_FULL:
             self._let_overhear(sender, target, frame)
 
     def _let_overhear(self, sender: int, target: _Link | None, frame: bytes) -> None:
@@ -111,16 +116,24 @@ class LinkMedium:
         if target is not None and target.arrivals:
             leaves = max(leaves, target.arrivals[-1] - target.shape.delay)
         for node, link in self._links[sender].items():
-            if node not in self._listeners or link is target:
+            if link is target:
                 continue
-            if self._listening_random.random() >= link.shape.loss:
-                self._clock.call_at(leaves + link.shape.delay, self._overhear, link, frame)
+            when, loss = leaves + link.shape.delay, link.shape.loss
+            if node in self._listeners and self._listening_random.random() >= loss:
+                self._clock.call_at(when, self._overhear, link, frame)
+            if node in self._monitors and self._monitoring_random.random() >= loss:
+                self._clock.call_at(when, self._monitor, link, frame)
 
     def _overhear(self, link: _Link, frame: bytes) -> None:
+        self._antennas.overhear(link.receiver, frame, self._signal(link))
+
+    def _monitor(self, link: _Link, frame: bytes) -> None:
+        self._antennas.monitor(link.receiver, frame, self._signal(link))
+
+    def _signal(self, link: _Link) -> float | None:
         at, loss = self._world.positions, TwoRay().path_loss
         power = loss(self._reach) / loss(dist(at[link.sender], at[link.receiver]))
-        signal = in_dbm(power) if self._world.goes_by_distance else None
-        self._antennas.overhear(link.receiver, frame, signal)
+        return in_dbm(power) if self._world.goes_by_distance else None
 
     def _enqueue(self, link: _Link, frame: bytes) -> RadioDrop | None:
         shape = link.shape
@@ -140,6 +153,8 @@ class LinkMedium:
             arrival = max(arrival, arrivals[-1] if arrivals else 0.0) + 8 * len(frame) / shape.rate
             arrivals.append(arrival)
             self._spend(link, frame, arrival - delay - 8 * len(frame) / shape.rate)
+        if link.receiver in self._monitors:
+            self._clock.call_at(arrival, self._monitor, link, frame)
         if link.receiver in self._listeners and is_for_alias(frame):
             self._clock.call_at(arrival, self._overhear, link, frame)
         else:

@@ -63,3 +63,6 @@ class RelayCarrier(Carrier):
 
     def overhear(self, listener: int, frame: bytes, signal: float | None) -> None:
         self._tell(listener, "overhear", frame, signal)
+
+    def monitor(self, node: int, frame: bytes, signal: float | None) -> None:
+        self._tell(node, "monitor", frame, signal)

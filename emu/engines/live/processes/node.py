@@ -13,10 +13,12 @@ from emu.results.journal import Phase, Report, ReportJournal
 from emu.results.routes import describe, record_tables
 from emu.spec.nodes import Node
 from emu.spec.scenario import Scenario
+from emu_daemon.attacks.catalogue import ATTACKS
 from emu_daemon.host import Drop, Host, Tunnel
 from emu_daemon.linux.interfaces import RADIO
 from emu_daemon.linux.stack import LinuxStack
 from emu_daemon.node import Daemon
+from emu_daemon.plans import AttackPlan
 from emu_daemon.wire import ipv4
 from emu_daemon.wire.addresses import Address
 
@@ -52,7 +54,7 @@ class LiveNode:
             )
             random, keys = scenario.random("daemon", node.index), scenario.keys.get(node.address)
             host = Host(node.address, seat, self.stack, journal, random, keys, tunnel)
-            self._daemon = Daemon(host, node.routing, node.attacks)
+            self._daemon = Daemon(host, node.routing, node.attacks, scenario.observe)
 
     def start(self) -> None:
         self._started = True
@@ -70,8 +72,13 @@ class LiveNode:
             self._transfers.set_power(on)
 
     def attack(self, kind: str | None) -> None:
+        """The node's own of that name, or else the catalogue's with its defaults."""
+        own = self._scenario.nodes[self.seat.node].attacks
+        plan = next((plan for plan in own if plan.type == kind), None)
+        if plan is None and kind is not None:
+            plan = AttackPlan(kind, ATTACKS[kind], ATTACKS[kind].Options())
         if self._daemon is not None:
-            self._daemon.attack(kind)
+            self._daemon.attack(plan)
 
     def send_failed(self, neighbour: Address, packet: bytes) -> None:
         if self._daemon is not None:
@@ -81,6 +88,10 @@ class LiveNode:
     def overhear(self, frame: bytes, signal: float | None) -> None:
         if self._daemon is not None:
             self._daemon.overhear(frame, signal)
+
+    def monitor(self, frame: bytes, signal: float | None) -> None:
+        if self._daemon is not None:
+            self._daemon.monitor(frame, signal)
 
     def hear_accomplice(self, sender: Address, attack: str, data: bytes) -> None:
         if self._daemon is not None:

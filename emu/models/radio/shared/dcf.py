@@ -1,6 +1,6 @@
 """802.11's distributed coordination function: the frames that one sending takes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -28,6 +28,7 @@ class SharedMedium:
         self._world, self._clock, self._random = setup.world, setup.clock, setup.random
         self._antennas, self._tally = setup.antennas, setup.tally
         self._listeners, self._listening_random = setup.listeners, setup.listening_random
+        self._monitors, self._monitoring_random = setup.monitors, setup.monitoring_random
         self._receiver_of = setup.aliases.receiver_of
         self._is_control = setup.is_control
         self._batteries = setup.world.batteries
@@ -81,6 +82,8 @@ class SharedMedium:
                 station.receiver, rate = None, self._channel.basic_rate
             else:
                 station.receiver, rate = self._receiver_of(frame), self._channel.rate
+            if station.index in self._monitors:
+                self._antennas.monitor(station.index, frame, None)
             station.kind = self._kind_of(frame)
             station.airtime = self._timing.airtime(len(frame) + OVERHEAD_BYTES, rate)
             station.short_failures = station.long_failures = 0
@@ -106,7 +109,10 @@ class SharedMedium:
         self._take_up(station, station.queue.pop())
         if spoiled := len(signal.reached) - len(signal.receivers):
             self._tally("collisions", "broadcast", signal.sender, spoiled)
-        self._antennas.deliver(self._without_errors(signal, signal.receivers, self._random), frame)
+        receivers = self._without_errors(signal, signal.receivers, self._random)
+        if self._monitors:
+            self._let_monitor(receivers, frame, signal)
+        self._antennas.deliver(receivers, frame)
 
     # RTS and CTS
 
@@ -143,7 +149,7 @@ class SharedMedium:
     # Data and ACK
 
     def _send_unicast(self, station: Station, receiver: int, start: float) -> None:
-        only = None if self._listeners else receiver
+        only = None if self._listeners or self._monitors else receiver
         signal = self._emit(
             station.index, only, start, station.airtime, station.kind, self._ack_pause
         )
@@ -152,7 +158,12 @@ class SharedMedium:
     def _on_unicast_end(self, station: Station, receiver: int, signal: Signal) -> None:
         start = signal.end + self._sifs
         is_long = len(station.frame) + OVERHEAD_BYTES > self._rts_above
-        if self._decodes(signal, receiver):
+        is_decoded = self._decodes(signal, receiver)
+        if self._monitors:
+            others = [node for node in signal.receivers if node != receiver]
+            hearers = self._without_errors(signal, others, self._monitoring_random)
+            self._let_monitor([*hearers, *[receiver] * is_decoded], station.frame, signal)
+        if is_decoded:
             ack = self._emit(receiver, station.index, start, self._ack_time, "ack", self._difs)
             self._clock.call_at(ack.end, self._on_ack_end, station, ack, is_long)
             if not station.delivered:
@@ -167,6 +178,11 @@ class SharedMedium:
             others = [n for n in signal.receivers if n in self._listeners and n != receiver]
             for node in self._without_errors(signal, others, self._listening_random):
                 self._let_overhear(node, station.frame, signal)
+
+    def _let_monitor(self, nodes: Iterable[int], frame: bytes, signal: Signal) -> None:
+        for node in nodes:
+            if node in self._monitors:
+                self._antennas.monitor(node, frame, in_dbm(self._air.power(signal, node)))
 
     def _let_overhear(self, node: int, frame: bytes, signal: Signal) -> None:
         self._antennas.overhear(node, frame, in_dbm(self._air.power(signal, node)))

@@ -29,7 +29,7 @@ class LivePage {
     this.run.replay.tracks = scene.positions.map((place) => [[0, ...place]]);
     this.stage = new LiveStage(this.run, colouredFlows(this.run));
     this.shown = { pairs: null, losses: new Map() };
-    this.parts = Object.fromEntries(["head", "charts", "key"].map((name) => [name, html("div")]));
+    this.parts = Object.fromEntries(["head", "key", "verdict", "charts"].map((name) => [name, html("div")]));
     this.clock = html("output.clock");
     this.feed = html("div.moments");
     this.panel = new NodePanel(this.run);
@@ -43,6 +43,7 @@ class LivePage {
         html("aside", this.panel.element, html("h3", "Events"), this.feed),
         this.parts.key,
       ),
+      this.parts.verdict,
       this.parts.charts,
     ];
     this.drawing = setInterval(() => this.draw(), LIVE.frameEvery);
@@ -85,7 +86,8 @@ class LivePage {
       if (count !== this.shown.losses.get(+node)?.count) this.shown.losses.set(+node, { count, cause, ended: time });
     }
     const [unfaithful] = runWarnings(run, "This run");
-    refill(parts.head, masthead("live", run.summary.name, runFacts(run)), headline(run), unfaithful);
+    refill(parts.head, masthead("live", run.summary.name, runFacts(run)), headline(run));
+    refill(parts.verdict, unfaithful); // below the stage, which must not move under the pointer
     refill(parts.key, stageLegend(run));
     const moments = momentsOf({ ...run, end: Infinity }).slice(-LIVE.events).reverse();
     refill(this.feed, moments.length ? moments.map((moment) => momentButton(moment)) : html("p.note", "None so far."));

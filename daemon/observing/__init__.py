@@ -1,0 +1,1 @@
+"""What a node can tell about its neighbours from listening alone."""

@@ -1,0 +1,42 @@
+"""`emu dataset`."""
+
+import shlex
+from argparse import Namespace
+from contextlib import closing
+
+from emu.cli.meter import Meter
+from emu.cli.shared import counted, interruptible, print_json, say
+from emu.errors import EmuError
+from emu.experiments.dataset.make import Order, card_of, make_dataset
+from emu.experiments.plan import read_plan
+
+
+def run(arguments: Namespace) -> int:
+    out, window = arguments.out, arguments.window
+    settings = [*arguments.set, f"observe={window!r}"]
+    plan = read_plan(
+        arguments.file, arguments.vary, settings, arguments.seeds, arguments.quick, arguments.only
+    )
+    command = shlex.join(["emu", *arguments.words])
+    order = Order(plan, arguments.file, window, arguments.engine, arguments.jobs, command)
+    with interruptible("Nothing was written."), closing(Meter(100, "percent")) as meter:
+        runs = make_dataset(
+            order,
+            out,
+            lambda done, total, rows: meter.show(100 * done / total, f", {rows:,} rows written"),
+            lambda text: say(f"warning: {text}"),
+        )
+    rows, attacking = sum(run.rows for run in runs), sum(run.attacking for run in runs)
+    if arguments.json:
+        print_json(
+            {"rows": rows, "attacking": attacking, "runs": len(runs), "card": str(card_of(out))}
+        )
+    else:
+        written = f"Wrote {rows:,} rows of {counted(len(runs), 'run')} to {out}"
+        print(f"{written}; {attacking:,} have the label 1.")
+        print(f"{card_of(out)} says what they mean.")
+    if failed := [run for run in runs if run.has_failed]:
+        raise EmuError(f"{len(failed)} of {len(runs)} runs failed. The first: {failed[0].problem}")
+    if late := sum(bool(run.problem) for run in runs):
+        say(f"warning: {counted(late, 'run')} fell behind; use --set time_scale=auto")
+    return 0

@@ -1,0 +1,1 @@
+"""`emu dataset`: labelled rows for training an intrusion detector."""
