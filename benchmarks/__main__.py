@@ -16,6 +16,8 @@ BENCHMARKS = {
     "live": engines.live_against_simulated,
     "radios": engines.live_radios,
     "attacks": engines.live_attacks,
+    "vouch": engines.live_vouch,
+    "page": engines.watched,
     "flood": engines.live_under_flood,
     "crowd": engines.crowd,
     "kills": leftovers.kills,

@@ -8,7 +8,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from statistics import fmean, median
 from typing import Any
@@ -18,6 +18,7 @@ from benchmarks.cases import EMU, LARGE, REFERENCE, SHADOWING, WIDE, Case, Row
 from benchmarks.ns2 import run_ns2
 from emu.experiments.table import half_width
 from emu_daemon.defences.catalogue import DEFENCES
+from tests.report.browser import Browser
 
 _SEEDS = (1, 2, 3)
 _REPEATS = 3
@@ -136,13 +137,22 @@ _CELLS: list[tuple[str, dict[str, Any]]] = [
     ("watchdog", {"type": "grayhole", "drop": "100%", "period": "2s", "duty": "70%"}),
     ("brrp", {"type": "blackhole", "forge_acks": True}),
 ]
+_VOUCH_CELLS: list[tuple[str, dict[str, Any]]] = [
+    ("vouch", {"type": "exhaustion", "by": "detours", "placement": "ends"}),
+    ("vouch", {"type": "ghosts", "greetings": True}),
+    ("vouch", {"type": "conspiracy", "excuse": "busy", "shortcuts": True}),
+]
 
 
-def live_attacks() -> Iterator[Row]:
+def live_vouch() -> Iterator[Row]:
+    return live_attacks(_VOUCH_CELLS)
+
+
+def live_attacks(cells: list[tuple[str, dict[str, Any]]] = _CELLS) -> Iterator[Row]:
     """The first 30 s of crossing.yaml, with the same movement and attackers in both engines."""
-    for defence, attack in _CELLS:
+    for defence, attack in cells:
         routing = {"protocol": DEFENCES[defence].protocols[0], "defences": [defence]}
-        entry = attack | {"count": 4, "placement": "central"}
+        entry = {"count": 4, "placement": "central"} | attack
         keys = {"duration": 30, "time_scale": "auto", "routing": routing, "attacks": [entry]}
         words = [f"--set={key}={json.dumps(value)}" for key, value in keys.items()]
         name = f"`{attack['type']}` against `{defence}`"
@@ -171,6 +181,30 @@ def live_under_flood() -> Iterator[Row]:
         for number in range(1, 1 + _REPEATS):
             name = f"{LARGE.name} with a 10 RREQ/s flooder, run {number}"
             yield _fidelity(name, summary_of("up", topology))
+
+
+def watched() -> Iterator[Row]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Browser(Path(folder, "profile"))) as browser,
+    ):
+        command = [
+            *EMU,
+            "up",
+            str(LARGE.write(folder)),
+            "--web",
+            "--json",
+            "--out",
+            f"{folder}/out",
+        ]
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        ) as lab:
+            browser.open(next(line for line in lab.stderr or () if "live page" in line).split()[-1])
+            summary = json.loads(lab.communicate()[0])
+        if browser.evaluate("watched.run.end") < summary["duration_s"] - 2:
+            raise SystemExit("the page did not follow the lab")
+    yield _fidelity(f"{LARGE.name}, watched in Chromium", summary)
 
 
 def crowd() -> Iterator[Row]:

@@ -32,7 +32,7 @@ class Features(NamedTuple):
     x_data_sent: Annotated[int, "Data frames heard from it"]
     x_data_own: Annotated[int, "Those with it as the source"]
     x_data_handed: Annotated[
-        int, f"Packets given to it for others, counted when passed on or {PATIENCE:g} s later"
+        int, f"Packets given to it to relay, counted once passed, or after {PATIENCE:g} s"
     ]
     x_data_passed: Annotated[int, "Those that it was heard to pass on in that time"]
     x_pass_share: Annotated[float, "Passed over handed; 1 if none was handed"]

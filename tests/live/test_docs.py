@@ -19,10 +19,9 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
 
 
-def follow(page, folder):
-    script = f'emu() {{ {shlex.join(EMU)} "$@"; }}; sudo() {{ "$@"; }}\n' + "".join(
-        blocks(page, "sh")
-    )
+def follow(page, folder, shorten=str):
+    script = f'emu() {{ {shlex.join(EMU)} "$@"; }}; sudo() {{ "$@"; }}\n'
+    script += f'python() {{ {sys.executable} "$@"; }}\n' + shorten("".join(blocks(page, "sh")))
     done = subprocess.run(["bash", "-ec", script], cwd=folder, **PIPES)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
@@ -53,6 +52,24 @@ def test_the_other_pages_commands_and_code(tmp_path):
     assert subprocess.check_output(
         [sys.executable, "-c", code], cwd=tmp_path, text=True
     ).startswith("0 0.0")
+
+
+def test_the_tutorial_on_learning(lab, tmp_path):
+    def shorten(script):
+        script = re.sub(r"^(emu (dataset|sweep).*)", r"\1 --quick", script, flags=re.M)
+        return script.replace("crossing", "blackhole").replace("40s --seeds 3", "6s --seeds 1")
+
+    output, folder = follow("docs/datasets.md", tmp_path, shorten), tmp_path / "topologies/learning"
+    precision, recall = map(
+        float, re.search(r"blackhole: precision (.*), recall (.*)", output).groups()
+    )
+    assert (precision > 0.8, recall > 0.3) == (True, True)
+    assert not json.loads((folder / "worst/challenge.json").read_text())["worst"].get("error")
+    assert blocks("docs/datasets.md", "python") == [(folder / "learned.py").read_text()]
+    running = lab()
+    running.file = folder.with_name("blackhole.yaml")
+    keys = f"name={running.name}", "duration=6", "routing.defences=[{file: learning/learned.py}]"
+    assert "mallory" in running.run(*(f"--set={key}" for key in keys))["detection"]["accused"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
