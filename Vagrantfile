@@ -29,7 +29,8 @@ Vagrant.configure("2") do |config|
   BOXES.each do |name, usual|
     config.vm.provider name do |machine, override|
       url = ENV.fetch("EMU_BOX_URL", usual)
-      override.vm.box = "emu-#{Digest::SHA256.hexdigest(url)[0, 8]}" # Vagrant keeps boxes by name
+      version = File.file?(url) ? File.mtime(url).to_i : 0
+      override.vm.box = "emu-#{Digest::SHA256.hexdigest("#{url} #{version}")[0, 8]}" # Vagrant keeps boxes by name
       override.vm.box_url = url
       machine.cpus = CPUS
       machine.memory = MEMORY_MB

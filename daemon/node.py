@@ -90,19 +90,18 @@ class Daemon:
             self._adopt(defence, chosen)
             if overrides(chosen.kind, "authenticate_hop"):
                 self.router.outbox.stamps.insert(0, defence.authenticate_hop)
-            if overrides(chosen.kind, "on_features"):
-                self._observers.append(
-                    Observer(host.address, clock, defence.window, defence.on_features)
-                )
             self.router.plug_in(defence)
+            if overrides(chosen.kind, "on_features"):
+                window = slips.window_of(defence)
+                self._observers.append(Observer(host.address, clock, window, defence.on_features))
         for plan in self._plans:
             self._arm(self.router, plan)
 
     def attack(self, plan: AttackPlan | None) -> None:
         """End the attacks that run, and begin this one."""
         now = self.host.clock.now()
-        for attack, plan in self._running[:]:
-            self._stop_attack(attack, plan)
+        for running in self._running[:]:
+            self._stop_attack(*running)
         self._plans = tuple(
             replace(p, stop=min(now, p.stop)) if p.start <= now else p for p in self._plans
         )

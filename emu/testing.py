@@ -153,13 +153,18 @@ class Bench(Recording):
             super().__init__(Routing(protocol, parameters, (DefencePlan(*about),)), (), ME)
         self.plugin: Any = self.daemon.own_plugins[0][1]
 
+    def hear(self, message: Message, sender: Address, ttl: int = 10, trailer: bytes = b"") -> None:
+        self.daemon.monitor(ethernet.control_frame(sender, ME, encode(message), ttl, trailer), None)
+        super().hear(message, sender, ttl, trailer)
+
     def carry(
         self, packet: bytes, previous_hop: Address | None = None, trailer: bytes = b""
     ) -> None:
         """Data from a neighbour, or from one of the node's own programs."""
         source, destination = endpoints(packet)
         if previous_hop is not None:
-            self.daemon.data_arrived(ethernet.frame(previous_hop, ME, packet) + trailer)
+            self.daemon.monitor(frame := ethernet.frame(previous_hop, ME, packet) + trailer, None)
+            self.daemon.data_arrived(frame)
         if previous_hop is not None or (destination in self.routes and not self.diverting_own):
             self.daemon.data_seen(source, destination, previous_hop)
         if self.withholding and previous_hop is not None:
@@ -177,4 +182,5 @@ class Bench(Recording):
             frame = ethernet.frame(sender, receiver, packet)
         else:
             frame = ethernet.control_frame(sender, receiver, encode(packet), 1, b"")
+        self.daemon.monitor(frame, signal)
         self.daemon.overhear(frame, signal)

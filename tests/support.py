@@ -13,7 +13,7 @@ from emu.spec.load import load
 ROOT = Path(__file__).parent.parent
 TOPOLOGIES = ROOT / "topologies"
 EXAMPLES = sorted(
-    p for p in TOPOLOGIES.rglob("*.yaml") if p.parent.name not in ("papers", "sweeps")
+    p for p in TOPOLOGIES.rglob("*.yaml") if p.parent.name not in ("learning", "papers", "sweeps")
 )
 DATA = ROOT / "tests" / "data"
 

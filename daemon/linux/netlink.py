@@ -1,4 +1,4 @@
-"""Netlink framing, for what a node sends itself. pyroute2 would take it several times as long,
+"""Netlink messages, for what a node sends itself. pyroute2 would take it several times as long,
 and have each node copy megabytes that it otherwise shares."""
 
 import os

@@ -23,7 +23,7 @@ class Features(NamedTuple):
     x_reply_time_ms: Annotated[float, "The mean time from a request's first copy to its reply"]
     x_sequence_jump: Annotated[
         int,
-        "The most by which a reply's sequence number passed the one asked for, or else the last heard",
+        "The most by which a reply's sequence number passed the one asked for, or last heard",
     ]
     x_hellos: Annotated[int, "Hellos"]
     x_rerr: Annotated[int, "Route errors"]

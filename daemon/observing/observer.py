@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import Any
 
 from emu_daemon.host import Clock
-from emu_daemon.observing.features import MEMORY, PATIENCE, SHORTEST_WINDOW, Features
+from emu_daemon.observing.features import MEMORY, PATIENCE, Features
 from emu_daemon.routing.limits import TABLE_CAPACITY, Recent, RecentSet
 from emu_daemon.routing.overheard import overheard
 from emu_daemon.routing.sequence import difference
@@ -56,10 +56,6 @@ class Observer:
         on_window: Callable[[Mapping[Address, Features]], object],
     ) -> None:
         """Windows end at the multiples of `window`."""
-        if not (isinstance(window, int | float) and SHORTEST_WINDOW <= window < math.inf):
-            raise ValueError(
-                f"the window is {window!r:.40}; give seconds, {SHORTEST_WINDOW} or more"
-            )
         self._address, self._clock, self._window, self._on_window = (
             address,
             clock,

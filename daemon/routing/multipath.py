@@ -67,7 +67,7 @@ class MultipathTable(RouteTable):
         return not left
 
     def impose(self, destination: Address, paths: list[Path]) -> Route | None:
-        """Use paths that a defence chose by a rule of its own. They vouch for no number."""
+        """Use paths that a defence chose by a rule of its own. They carry no sequence number."""
         route = self._entry(destination)
         if route is not None:
             if route.confirmed:

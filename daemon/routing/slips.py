@@ -1,12 +1,14 @@
 """Watches a user's own plug-in for mistakes that would pass in silence, or show far from it."""
 
 import inspect
+import math
 from collections.abc import Callable
 from functools import wraps
 from types import MethodType
 from typing import Any
 
 from emu_daemon.host import Clock, Timer
+from emu_daemon.observing.features import SHORTEST_WINDOW
 from emu_daemon.routing.plugin import Envelope, Plugin, Verdict, hooks_of, overrides
 from emu_daemon.routing.table import Path
 from emu_daemon.wire import codec, ethernet
@@ -28,6 +30,14 @@ def watch(plugin: Plugin[Any]) -> None:
             model = MethodType([*inherited][-1], plugin)
             is_hook = fits(hook, model)
             setattr(plugin, name, _watched(name, hook) if is_hook else _either(hook, model))
+
+
+def window_of(defence: Any) -> float:
+    if isinstance(defence.window, int | float) and SHORTEST_WINDOW <= defence.window < math.inf:
+        return defence.window
+    code = inspect.unwrap(defence.on_features).__code__
+    problem = f"its window is {defence.window!r:.40}; give seconds, {SHORTEST_WINDOW} or more"
+    raise placed(ValueError(problem), code.co_filename, code.co_firstlineno)
 
 
 def fits(method: Callable[..., object], model: Callable[..., object]) -> bool:

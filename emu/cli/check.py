@@ -4,12 +4,12 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 from emu.cli.shared import counted, print_json, say
-from emu.engines.live.programs.tasks import tasks_of
 from emu.errors import InputError, listed
 from emu.spec.inputs.document import overridden, read_document
 from emu.spec.load import is_sweep, load, scenario_in
 from emu.spec.names import unresolvable
 from emu.spec.scenario import Scenario
+from emu.spec.tasks import tasks_of
 from emu.spec.types import Pair
 
 _COMMANDS = "It runs commands, under sudo as root, so start it only if you trust it"

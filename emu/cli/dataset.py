@@ -6,9 +6,10 @@ from contextlib import closing
 
 from emu.cli.meter import Meter
 from emu.cli.shared import counted, interruptible, print_json, say
-from emu.errors import EmuError
+from emu.errors import EmuError, InputError
 from emu.experiments.dataset.make import Order, card_of, make_dataset
 from emu.experiments.plan import read_plan
+from emu_daemon.observing.features import PATIENCE
 
 
 def run(arguments: Namespace) -> int:
@@ -17,6 +18,12 @@ def run(arguments: Namespace) -> int:
     plan = read_plan(
         arguments.file, arguments.vary, settings, arguments.seeds, arguments.quick, arguments.only
     )
+    if any(s.key == "observe" for axis in plan.axes.values() for own in axis.values() for s in own):
+        raise InputError(
+            "a dataset has one window; give it with --window, and do not vary `observe`"
+        )
+    if window < 2 * PATIENCE:
+        say(f"warning: a drop shows only after {PATIENCE:g} s, so mostly in a later window")
     command = shlex.join(["emu", *arguments.words])
     order = Order(plan, arguments.file, window, arguments.engine, arguments.jobs, command)
     with interruptible("Nothing was written."), closing(Meter(100, "percent")) as meter:

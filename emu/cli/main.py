@@ -66,7 +66,12 @@ def _parser() -> argparse.ArgumentParser:
     def on_file(name: str, text: str, json: str) -> argparse.ArgumentParser:
         command = verb(name, text, json)
         command.set_defaults(reads_topology=True)
-        command.add_argument("file", type=Path, metavar="FILE", help="a topology file")
+        command.add_argument(
+            "file",
+            type=Path,
+            metavar="FILE",
+            help="a topology file; for sweep, dataset and check, also a sweep file",
+        )
         command.add_argument(
             "--set",
             action="append",

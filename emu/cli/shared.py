@@ -39,12 +39,14 @@ def counted(count: int, noun: str) -> str:
 def interruptible(
     outcome: str = "Finished runs are kept; the same command goes on from here.",
 ) -> Iterator[None]:
-    """SIGTERM interrupts as Ctrl-C does, and both say what is left."""
-    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    """SIGTERM and SIGHUP interrupt as Ctrl-C does, and all say what is left."""
+    heeded = (n for n in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(n) != signal.SIG_IGN)
+    handlers = {number: signal.signal(number, signal.default_int_handler) for number in heeded}
     try:
         yield
     except KeyboardInterrupt:
         say(f"Interrupted. {outcome}")
         raise
     finally:
-        signal.signal(signal.SIGTERM, handler)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

@@ -11,7 +11,6 @@ from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
-from emu.engines.live.programs.tasks import tasks_of
 from emu.engines.sim.session import end_of, require_simulable, run_sim, simulate
 from emu.errors import EmuError, InputError, listed
 from emu.experiments.companions import companions_of, fresh_imports
@@ -22,6 +21,7 @@ from emu.spec.load import load
 from emu.spec.programs import LOGS
 from emu.spec.resolved import resolved
 from emu.spec.scenario import Scenario
+from emu.spec.tasks import tasks_of
 
 ENGINES = ("sim", "live")
 _LONGEST_LOG = 2**20

@@ -18,7 +18,7 @@ def check_hooks(kind: Any, base: Any, file: InputFile, warn: Callable[[str], Non
     hooks, text = hooks_of(base), file.data.decode(errors="replace")
     for name, method in _methods(kind, str(file.path)):
         line, is_used = method.__code__.co_firstlineno, len(re.findall(rf"\b{name}\b", text)) > 1
-        if name == "requirements" and hasattr(base, name):
+        if name in ("requirements", "acts_between") and hasattr(base, name):
             raise error_at(file.path, line, "put @classmethod above it, and call `self` `cls`")
         if name in hooks or name == "__init__":
             if f"self.{name}" not in text and (problem := _misfit(method, getattr(base, name))):

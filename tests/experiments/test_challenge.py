@@ -12,6 +12,7 @@ from emu_daemon.attacks.catalogue import ATTACKS
 from tests.detour import detour
 from tests.support import as_yaml
 
+GENERAL = [name for name, kind in ATTACKS.items() if not kind.aimed_at]
 FRAGILE = """
 from emu.plugins import Defence
 
@@ -35,9 +36,9 @@ def test_the_search_combines_what_hurts_and_distrusts_one_seed():
         asked.extend((seed, trial.attack) for trial in trials)
         return {trial: kept(trial) for trial in trials}
 
-    worst = worst_trials(score, 4, 5, has_defences=True)
+    worst = worst_trials(score, 4, 5, defences=["maodv"])
     assert worst[0] == Trial("flood", (("spoof", True),), "ends", 5)
-    assert sorted(trial.attack for trial in worst) == sorted(ATTACKS)
+    assert sorted(trial.attack for trial in worst) == sorted(GENERAL)
     assert {attack for seed, attack in asked if seed} == {"flood"}
 
 
@@ -54,7 +55,7 @@ def test_a_challenge_ranks_resumes_repeats_and_finds_a_crash(write, tmp_path, ca
     rows = {row["attack"]: row for row in verdict["attacks"]}
     assert "fragile.py:6: AssertionError" in error
     assert rows["flood"]["settings"]["size"] == 1400
-    assert set(rows) == set(ATTACKS)
+    assert set(rows) == set(GENERAL)
     assert verdict["worst"] == min(verdict["attacks"], key=lambda row: row["kept"])
     assert rows["rushing"]["kept"] == 0 < 0.9 < rows["slander"]["kept"]
     again = emu.sweep(out / rows["grayhole"]["file"], seeds=2, out=tmp_path / "again")

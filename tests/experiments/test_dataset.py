@@ -206,7 +206,9 @@ def test_a_sweep_in_both_formats_with_a_card_that_makes_it_again(cli, write, tmp
         (["--out", "lab.yaml/d.csv"], "cannot write it"),
         (["--out", "old.csv"], "exists already"),
         (["--out", "new/d.csv", "--window", "0"], "from 0.1"),
-        (["--out", "new/d.csv", "--window", "20s"], "there is no row"),
+        (["--out", "new/d.csv", "--window", "20s"], "give a shorter --window"),
+        (["--out", "new/d.csv", "--set", "traffic=[]"], "there is no row"),
+        (["--out", "new/d.csv", "--vary", "observe=1,2"], "has one window"),
         (["--out", "new/d.csv", "--set", "routing=babel"], "cannot run the router"),
     ],
 )
@@ -215,3 +217,17 @@ def test_mistakes_leave_nothing(cli, write, tmp_path, monkeypatch, words, proble
     files = {write(as_yaml(LINE)), write("mine", "old.csv")}
     code, _, error = cli("dataset", "lab.yaml", *words)
     assert (code > 0, problem in error, set(tmp_path.iterdir())) == (True, True, files)
+
+
+def test_a_plug_in_sets_its_window_and_is_told_of_a_bad_one(cli, write):
+    def run(window):
+        write(
+            f"{RECORDER}        self.count('calls')\n    def start(self):\n        self.window = {window}\n",
+            "w.py",
+        )
+        file = write(as_yaml(LINE | {"routing": {"defences": [{"file": "w.py"}]}}))
+        return cli("sim", file, "--json", "--out", file.with_name(f"out{len(window)}"))
+
+    assert json.loads(run("1")[1])["custom"]["calls"] == 4 * 15
+    code, _, error = run("'5s'")
+    assert (code, "w.py:3" in error, "give seconds" in error) == (2, True, True)

@@ -204,7 +204,8 @@ def test_another_tools_results_are_not_overwritten(cli, write, tmp_path):
     ids=lambda f: f.stem,
 )
 def test_the_shipped_sweeps_are_valid(file, quick):
-    runs, jobs, refused = prepare(read_plan(file, seeds=1, quick=quick), "sim", pytest.fail)
+    engine = "live" if "--engine live" in file.read_text() else "sim"
+    runs, jobs, refused = prepare(read_plan(file, seeds=1, quick=quick), engine, pytest.fail)
     assert (len(jobs), refused) == (len(runs), {})
 
 

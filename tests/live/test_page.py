@@ -60,7 +60,7 @@ def test_a_lab_is_watched_and_changed_by_hand(lab, browser):
     assert (browser.complaints(), set(browser.requests())) == ([], {url})
 
     summary = running.down()
-    eventually(lambda: "The lab has ended." in " ".join(browser.texts(".warning")))
+    eventually(lambda: "The lab has ended" in " ".join(browser.texts(".warning")))
     done = running.events("by_hand")
     assert [event["action"] for event in done] == ["attack", "stop_attack", "down", "up", "move"]
     assert (done[-1]["node"], abs(done[-1]["to"][1] - 100) < 5) == ("far", True)
@@ -95,5 +95,8 @@ def test_only_the_holder_of_the_url_is_served_and_no_request_does_harm(lab):
         assert request(url, {"command": "attack", "node": "a", "type": attack})[0] == 200
     assert running.down()["fidelity"]["failed_nodes"] == []
     assert {event["action"] for event in running.events("by_hand")} == {"attack"}
-    assert len(running.events("attack_start")) == len(running.events("attack_stop")) > 5
+    asked, started = (
+        [e["type"] for e in running.events(kind)] for kind in ("by_hand", "attack_start")
+    )
+    assert (asked, len(asked) > 5) == (started, True)
     assert not any(secret[1:-1] in path.read_text() for path in running.out.iterdir())

@@ -15,7 +15,7 @@ DETOUR = {
 }
 
 
-def test_the_example_runs_as_it_is_simulated():
+def test_the_example_runs_as_it_is_simulated(lab):
     scenario = emu.load(TOPOLOGIES / "defences/vouch.yaml", {"duration": 10, "time_scale": "auto"})
     simulated, live = emu.run(scenario), emu.run(scenario, engine="live")
     for summary in (simulated, live):

@@ -57,5 +57,5 @@ def test_listening_changes_nothing_else(model):
 
 def test_the_radio_listens_only_for_those_who_ask():
     assert not scenario_of(nodes=3, routing={"defences": ["rate-filter"]}).listeners
-    with pytest.raises(EmuError, match=r"cannot let a plug-in overhear; remove radio\.carrier"):
+    with pytest.raises(EmuError, match=r"cannot let a node overhear; remove radio\.carrier"):
         scenario_of(**LISTENING, radio={"carrier": "kernel"})

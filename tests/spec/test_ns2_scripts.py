@@ -72,7 +72,7 @@ def test_a_whole_script_gives_its_positions_moves_and_flows(scripted):
         ("$node_(0) set X_ 1", r"\$left and \$node_\(0\) would both be node 0"),
         ("$cbr set rate_ fast", "cannot read 'fast'; give rate_ as 64kb"),
         ("$cbr set interval_ 0", "interval_ is '0'; give a number above 0"),
-        ("set app [new Application/Telnet]", "use CBR over UDP, or FTP over TCP"),
+        ("set app [new Application/Telnet]", ".*use CBR over UDP, or FTP over TCP"),
         ("set e [new Application/Traffic/Pareto]", "'Application/Traffic/Pareto' is not supp"),
         ("proc open {} {\n", "this `{` is never closed"),
     ],

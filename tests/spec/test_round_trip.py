@@ -27,6 +27,7 @@ from emu.spec.schema import topology_schema
 from emu_daemon.attacks.catalogue import ATTACKS
 from emu_daemon.defences.catalogue import DEFENCES
 from emu_daemon.plans import PROTOCOLS
+from emu_daemon.routing.outside import Outside
 from emu_daemon.routing.parameters import Parameters
 from tests.support import as_yaml, flow
 
@@ -96,6 +97,9 @@ def named(kinds, name):
 
 
 def routing(protocol):
+    if issubclass(kind := PROTOCOLS[protocol], Outside):
+        own = options(Parameters, ["hello_interval"]) if kind.command else st.just({"command": "x"})
+        return own.map(lambda keys: keys | {"protocol": protocol})
     presets = st.sampled_from([*PROTOCOLS[protocol].presets])
     return st.builds(
         lambda own, preset: own | {"protocol": protocol, "preset": preset},
@@ -191,7 +195,11 @@ def test_every_declared_kind(kind, data):
             reject()
         VALIDATOR.validate(yaml.safe_load(path.read_text()))
         VALIDATOR.validate(yaml.safe_load(resolved(scenario)[0]))
-        assert_round_trip(path)
+        if any(scenario.beyond_the_simulator()):
+            path.write_text(resolved(scenario)[0])
+            assert emu.load(path) == scenario
+        else:
+            assert_round_trip(path)
 
 
 def test_cars_with_heights_and_moves_from_a_position(write):

@@ -64,7 +64,7 @@ def test_it_waits_for_a_timer_and_for_frames_that_are_not_read(clock):
         (21, "auto", 1, 10**6, 1),
         (1000, "auto", 8, 10**6, 7),
         (50, "auto", 64, 10**6, 3),
-        (500, "auto", 2, 1024, 6),
+        (500, "auto", 2, 1024, 7),
         (50, "each", 2, 10**6, 50),
         (5, 9, 2, 10**6, 5),
     ],

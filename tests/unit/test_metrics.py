@@ -119,6 +119,6 @@ def test_a_busy_port_is_an_error_only_if_it_was_asked_for(monkeypatch):
         port = taken.getsockname()[1]
         with pytest.raises(EmuError, match=rf"127\.0\.0\.1:{port} \(Address already in use\)"):
             Endpoint("127.0.0.1", port)
-        monkeypatch.setattr(endpoint, "DEFAULT_PORT", port)
+        monkeypatch.setattr(endpoint, "USUAL_PORTS", [port])
         with Endpoint("127.0.0.1", None) as server:
             assert server.socket.getsockname()[1] != port

@@ -14,8 +14,8 @@ from emu.engines.live.control.page import Page
 from emu.engines.live.control.server import Answer, ControlServer
 from emu.engines.live.lab import Lab
 from emu.engines.live.processes.prometheus import Prometheus, find_program
+from emu.engines.live.programs.installed import require_routers
 from emu.engines.live.programs.machine import write_hosts
-from emu.engines.live.programs.tasks import require_routers
 from emu.engines.live.supervisor import Supervisor
 from emu.errors import EmuError
 from emu.results.folder import RunFolder

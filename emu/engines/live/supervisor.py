@@ -14,7 +14,6 @@ from emu.engines.live.lab import Lab
 from emu.engines.live.processes.board import IDLE
 from emu.engines.live.processes.channel import REPORT_INTERVAL
 from emu.engines.live.processes.peer import LOOK_INTERVAL, Peer
-from emu.engines.live.programs.tasks import Task
 from emu.errors import EMU, EmuError, listed, quoted
 from emu.models.radio.changes import Down
 from emu.results.folder import RunFolder
@@ -24,6 +23,7 @@ from emu.results.saving import Interims, save
 from emu.results.summary import Results, Status
 from emu.spec.programs import LOGS
 from emu.spec.scenario import AUTO
+from emu.spec.tasks import Task
 
 # Real seconds.
 PATIENCE = 10.0

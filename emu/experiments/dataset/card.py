@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from emu import __version__
 from emu.experiments.dataset.writers import COLUMNS
 from emu.experiments.job import Job
+from emu_daemon.observing.features import PATIENCE
 
 _ABOUT = """\
 A row is what one honest node's radio heard of one neighbour in one window of {window:g} s. Only the
@@ -15,7 +16,9 @@ nothing is 0.
 The labels are the ground truth of the {engine} runs: they come from the scenario, not from a model
 or a person. An attacker has the label 1 while its attack is on, even where it has no chance to do
 harm, and so some of those rows look honest. A neighbour is the sender that a frame names: a
-made-up address has the label of the node behind it, and a borrowed one that of its owner.
+made-up address has the label of the node behind it, and a borrowed one that of its owner. A packet
+that is not passed on counts {patience:g} s after it was handed over, and so may fall in the next window.
+An outsider runs no defence, so in a defended network it stands out even while its label is 0.
 
 Rows of one run depend on each other, so split by `seed`, not by row. {repeats}"""
 _REPEATS = {
@@ -46,7 +49,9 @@ def card(
     parts = [
         f"# {_cell(name)}",
         f"{rows:,} rows, of which {attacking:,} have the label 1.",
-        _ABOUT.format(window=window, engine=engine, repeats=_REPEATS[job.engine]),
+        _ABOUT.format(
+            window=window, patience=PATIENCE, engine=engine, repeats=_REPEATS[job.engine]
+        ),
         "## Columns",
         _table(["Column", "Meaning"], ((f"`{key}`", text) for key, (_, text) in COLUMNS.items())),
         "## How it was made",

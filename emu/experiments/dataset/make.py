@@ -9,7 +9,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from emu.errors import EmuError, error_at
+from emu.errors import EmuError, InputError, error_at
 from emu.experiments import workers
 from emu.experiments.dataset.card import Entry, card
 from emu.experiments.dataset.rows import Observation, Row
@@ -48,7 +48,7 @@ def make_dataset(
     with tempfile.TemporaryDirectory(prefix="emu-") as scratch, ExitStack() as cleanup:
         runs = _Runs(order, Path(scratch), progress, notice)
         files = dict.fromkeys([order.file, order.plan.path])
-        sources = {path.name: path.read_text("utf-8", "replace") for path in files}
+        sources = {os.path.relpath(path): path.read_text("utf-8", "replace") for path in files}
         made, draft = list[Path](), f".{out.name[:200]}.{os.getpid()}.rows"
         cleanup.callback(_remove_empty, made)
         try:
@@ -100,6 +100,9 @@ class _Runs:
             Entry(number, run.seed, ", ".join(map(": ".join, run.point.items())))
             for number, run in enumerate(runs)
         ]
+        if order.window > (longest := max(job.duration for job in jobs.values())):
+            raise InputError(f"{order.file}: it runs for {longest:g} s; give a shorter --window")
+        self._notice = notice
         self._keys = [run.key for run in runs]
         self._width = 1 if order.engine == "live" else order.width or workers.cores()
         self._progress = progress
@@ -126,6 +129,8 @@ class _Runs:
             entry.attacking += sum(row[-2] for row in batch)
             yield [(entry.number, entry.seed, *row) for row in batch]
             self._show()
+        if self.jobs[key].has_attacks and not entry.attacking:
+            self._notice(f"run {entry.number} has an attack, but no attacker was heard by its name")
 
     def _show(self, running: Iterable[str] = ()) -> None:
         begun = sum(self.jobs[key].seconds_done() / self.jobs[key].duration for key in running)

@@ -77,5 +77,5 @@ def _attacks(scenario: Scenario, address: Address, start: float, stop: float) ->
         boots = (c.at for c in scenario.changes if isinstance(c, Up) and c.node == node)
         began = max([plan.start, *(time for time in boots if time < stop)])
         first, last = max(start, began) - began, min(stop, plan.stop) - began
-        if first < last and plan.kind.acts_between(plan.options, first, last):
+        if first < last and plan.kind.acts_between(plan.options, first, last) is not False:
             yield plan.type

@@ -32,7 +32,9 @@ class Entry:
 
 def home() -> Path:
     user = os.geteuid()
-    return Path(os.environ.get(HOME_VARIABLE) or (f"/tmp/emu-labs-{user}" if user else "/run/emu"))
+    return Path(
+        os.environ.get(HOME_VARIABLE) or (f"/tmp/emu-labs-{user}" if user else "/run/emu")
+    ).absolute()
 
 
 def _open_home() -> int:

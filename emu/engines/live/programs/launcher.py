@@ -15,10 +15,11 @@ from emu.engines.live.clock import LabClock
 from emu.engines.live.control.registry import Entry
 from emu.engines.live.processes.channel import REPORT_INTERVAL, Channel
 from emu.engines.live.programs import census, machine
-from emu.engines.live.programs.tasks import Task, search_path, tasks_of
+from emu.engines.live.programs.installed import search_path
 from emu.results.journal import ReportJournal
 from emu.results.ownership import create_file
 from emu.spec.scenario import Scenario
+from emu.spec.tasks import Task, tasks_of
 from emu_daemon.host import Clock
 
 GRACE = 2.0  # real seconds between SIGTERM and SIGKILL

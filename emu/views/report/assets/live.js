@@ -16,10 +16,13 @@ class LiveStage extends Stage {
 
   // With room around them, into which a node can be dragged.
   makeRoomFor(places) {
-    const reach = LIVE.room * Math.max(this.run.facts.range ?? 0, 100);
-    const isOutside = ([x, y]) => x < this.left || x > this.right || y < this.bottom || y > this.top;
-    const around = ([x, y]) => [-reach, reach].map((step) => [x + step, y + step]);
-    this.cover(places.filter(isOutside).flatMap(around));
+    const reach = LIVE.room * Math.max(this.run.facts.range ?? 0, 100) * (places.length > 2 ? 1 : 4);
+    const around = places.flatMap(([x, y]) => [-reach, reach].map((step) => [x + step, y + step]));
+    const extent = (axis) => Math.max(...around.map((at) => at[axis])) - Math.min(...around.map((at) => at[axis]));
+    const isLost = 3 * extent(0) < this.right - this.left && 3 * extent(1) < this.top - this.bottom;
+    const isOutside = ([x, y]) => x <= this.left || x >= this.right || y <= this.bottom || y >= this.top;
+    if (isLost) this.uncover();
+    if (places.some(isOutside)) this.cover(around);
   }
 }
 
@@ -46,7 +49,7 @@ class LivePage {
       this.parts.verdict,
       this.parts.charts,
     ];
-    this.drawing = setInterval(() => this.draw(), LIVE.frameEvery);
+    setInterval(() => this.draw(), LIVE.frameEvery);
     this.keepAsking();
   }
 
@@ -56,18 +59,15 @@ class LivePage {
   }
 
   async keepAsking() {
+    const figures = ["These are the last figures that it sent; ", html("code", "emu report"), " has the final ones."];
     for (;;) {
-      await new Promise((resume) => setTimeout(resume, LIVE.askEvery));
+      await new Promise((resume) => setTimeout(resume, LIVE.askEvery * (this.isSilent ? 4 : 1)));
       if (document.hidden) continue;
       const scene = await askLab({ command: "scene" }).catch(() => null);
-      if (!scene) break;
-      this.take(scene);
+      if (scene) this.take(scene);
+      else if (!this.isSilent) this.parts.head.append(warning("The lab has ended, or cannot be reached.", figures));
+      this.panel.setSilent((this.isSilent = !scene));
     }
-    clearInterval(this.drawing);
-    this.panel.close();
-    this.parts.head.append(
-      warning("The lab has ended.", ["These are the last figures that it sent; ", html("code", "emu report"), " has the final ones."]),
-    );
   }
 
   take(scene) {
@@ -87,6 +87,7 @@ class LivePage {
     }
     const [unfaithful] = runWarnings(run, "This run");
     refill(parts.head, masthead("live", run.summary.name, runFacts(run)), headline(run));
+    if (run.end < run.summary.warmup_s) parts.head.append(html("p.note", "The figures begin after the warm-up."));
     refill(parts.verdict, unfaithful); // below the stage, which must not move under the pointer
     refill(parts.key, stageLegend(run));
     const moments = momentsOf({ ...run, end: Infinity }).slice(-LIVE.events).reverse();
@@ -99,7 +100,7 @@ class LivePage {
   }
 
   draw() {
-    if (document.hidden || !this.stage.canvas.clientWidth) return;
+    if (document.hidden || this.isSilent || !this.stage.canvas.clientWidth) return;
     const time = this.now();
     this.clock.textContent = `${time.toFixed(1)} s`;
     this.stage.hovered = this.dragged ?? this.pointed ?? this.panel.node;

@@ -7,7 +7,7 @@ class NodePanel {
     this.picker = chooser("Node", [["", "Choose a node"], ...names], ({ target }) =>
       this.choose(target.value === "" ? null : Number(target.value)),
     );
-    this.power = html("button.power", { onclick: () => this.order({ command: "power", on: this.isIn("down") }) });
+    this.power = html("button.power", { onclick: () => this.order({ command: "power", on: !!this.isIn("down") }) });
     this.kind = chooser("Attack", [], () => {});
     this.attack = html("button.attack", {
       onclick: () => this.order({ command: "attack", type: this.isIn("attacks") ? null : this.kind.value }),
@@ -21,18 +21,20 @@ class NodePanel {
     this.choose(null);
   }
 
-  isIn = (spans) => this.run.replay[spans].some(([, stop, node]) => node === this.node && stop === null);
+  isIn = (spans) => this.run.replay[spans].find(([, stop, node]) => node === this.node && stop === null);
 
   choose(node) {
     this.node = node;
     this.picker.value = node ?? "";
     this.body.hidden = !(this.hint.hidden = node !== null);
     [this.routes, this.kind, this.problem].forEach((part) => refill(part));
+    this.attack.disabled = true;
     this.refresh();
   }
 
-  close() {
-    this.element.disabled = true;
+  setSilent(isSilent) {
+    this.element.disabled = isSilent;
+    if (isSilent) refill(this.routes);
   }
 
   async order(request) {
@@ -54,11 +56,21 @@ class NodePanel {
     const answer = await askLab({ command: "routes", node: this.run.names[node] }).catch((error) => error);
     this.isAsking = false;
     if (node !== this.node) return;
-    const { routes = [], attacks = [], message = "It has no routes." } = answer;
+    const { routes = [], attacks = [], defences = {}, message = "It has no routes." } = answer;
     if (this.kind.length !== attacks.length) refill(this.kind, attacks.map((name) => html("option", name)));
+    this.kind.value = this.isIn("attacks")?.[3] ?? this.kind.value;
     this.kind.disabled = this.isIn("attacks") || !attacks.length;
     this.attack.disabled = this.isIn("down") || !attacks.length;
     const rows = routes.filter((route) => route.valid).map((route) => [route.destination, route.next_hop, whole(route.hops)]);
-    refill(this.routes, rows.length ? table(["To", "Next hop", "#Hops"], rows) : html("p.note", message));
+    const own = Object.entries(defences).flatMap(([name, tables]) =>
+      Object.entries(tables)
+        .filter(([, entries]) => entries.length)
+        .map(([title, entries]) => [
+          html("p.note", `${name}: ${title}`),
+          table(Object.keys(entries[0]).map((key) => ` ${key}`), entries.map((row) => Object.values(row).map(String))),
+        ]),
+    );
+    const parts = [...(rows.length ? [table(["To", "Next hop", "#Hops"], rows)] : []), ...own];
+    refill(this.routes, parts.length ? parts : html("p.note", message));
   }
 }

@@ -21,10 +21,14 @@ class Stage {
     this.colours = new Map(this.flows.map((flow) => [flow.pair, flow.colour]));
     this.hovered = null;
     this.places = [];
-    this.left = this.bottom = Infinity;
-    this.right = this.top = -Infinity;
+    this.uncover();
     const points = run.replay.tracks.flatMap((track) => (track.length ? track : [[0, 0, 0]]));
     this.cover(points.map((point) => point.slice(1)));
+  }
+
+  uncover() {
+    this.left = this.bottom = Infinity;
+    this.right = this.top = -Infinity;
   }
 
   cover(places) {
