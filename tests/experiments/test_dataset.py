@@ -221,10 +221,8 @@ def test_mistakes_leave_nothing(cli, write, tmp_path, monkeypatch, words, proble
 
 def test_a_plug_in_sets_its_window_and_is_told_of_a_bad_one(cli, write):
     def run(window):
-        write(
-            f"{RECORDER}        self.count('calls')\n    def start(self):\n        self.window = {window}\n",
-            "w.py",
-        )
+        start = f"    def start(self):\n        self.window = {window}\n"
+        write(f"{RECORDER}        self.count('calls')\n{start}", "w.py")
         file = write(as_yaml(LINE | {"routing": {"defences": [{"file": "w.py"}]}}))
         return cli("sim", file, "--json", "--out", file.with_name(f"out{len(window)}"))
 

@@ -69,6 +69,7 @@ def test_the_tutorial_on_learning(lab, tmp_path):
     running = lab()
     running.file = folder.with_name("blackhole.yaml")
     keys = f"name={running.name}", "duration=6", "routing.defences=[{file: learning/learned.py}]"
+    keys += ("attacks=[{type: flood, nodes: [mallory], rate: 3}]",)
     assert "mallory" in running.run(*(f"--set={key}" for key in keys))["detection"]["accused"]
 
 

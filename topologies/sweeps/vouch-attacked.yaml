@@ -7,7 +7,6 @@ vary:
     detours: {attacks: [{type: exhaustion, by: detours, placement: ends}]}
     ghosts: {attacks: [{type: ghosts, greetings: true, placement: central}]}
     conspiracy: {attacks: [{type: conspiracy, excuse: busy, shortcuts: true, placement: central}]}
-    wormhole: {attacks: [{type: wormhole, placement: central}]}
     droppers: {attacks: [{type: grayhole, drop: 100%, placement: central}]}
     flood: {attacks: [{type: flood, rate: 3, size: 1400, placement: central}]}
     # The limit for any routing: the same flood, which nobody relays, under plain AODV.
@@ -18,7 +17,8 @@ vary:
     "10": {attacks.0.count: 10}
     slow device: {attacks.0.count: 4, routing.sign_time: 10ms, routing.verify_time: 25ms}
 only:
-  - {case: ["4", "10"]}
+  - {case: "4"}
+  - {case: "10", attack: [detours, ghosts, conspiracy, "flood, not relayed"]}
   - {attack: flood}
 figures: [{y: pdr, rows: attack, x: case}]
 quick: {seeds: 1, set: {duration: 15s}}

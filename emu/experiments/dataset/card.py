@@ -16,8 +16,8 @@ nothing is 0.
 The labels are the ground truth of the {engine} runs: they come from the scenario, not from a model
 or a person. An attacker has the label 1 while its attack is on, even where it has no chance to do
 harm, and so some of those rows look honest. A neighbour is the sender that a frame names: a
-made-up address has the label of the node behind it, and a borrowed one that of its owner. A packet
-that is not passed on counts {patience:g} s after it was handed over, and so may fall in the next window.
+made-up address has the label of the node behind it, and a borrowed one that of its owner.
+A packet that is not passed on counts after {patience:g} s, and so may fall in the next window.
 An outsider runs no defence, so in a defended network it stands out even while its label is 0.
 
 Rows of one run depend on each other, so split by `seed`, not by row. {repeats}"""
