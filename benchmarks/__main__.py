@@ -13,6 +13,7 @@ BENCHMARKS = {
     "commands": labs.commands,
     "sim": engines.simulator_speed,
     "growth": engines.simulator_growth,
+    "dataset": engines.dataset_growth,
     "live": engines.live_against_simulated,
     "radios": engines.live_radios,
     "attacks": engines.live_attacks,

@@ -44,10 +44,12 @@ def _scraped_run(topology: Path) -> dict[str, Any]:
     return run.result()
 
 
-def _cost_of_sim(topology: Path, *words: str) -> tuple[float, float]:
+def _cost_of_sim(
+    topology: Path, *words: str, verb: str = "sim", file: str = ""
+) -> tuple[float, float]:
     """Seconds of processor time, and the most megabytes."""
     with tempfile.TemporaryDirectory() as out:
-        command = [*EMU, "sim", str(topology), "--out", out, *words]
+        command = [*EMU, verb, str(topology), "--out", f"{out}/{file}", *words]
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, process.returncode, usage = os.wait4(process.pid, 0)
     if process.returncode:
@@ -90,6 +92,28 @@ def simulator_growth() -> Iterator[Row]:
             small, large = median(base[place] for base in bases), cost[place]
             figure = f"{large:.1f} against {small:.1f} {unit}: {large / small:.1f}"
             yield Row(f"{what} of `emu sim`, {name}", figure, "12", large <= 12 * small)
+
+
+def dataset_growth() -> Iterator[Row]:
+    """A hundred nodes that all hear each other make 9,900 rows a second."""
+    with tempfile.TemporaryDirectory() as folder:
+        keys = {"nodes": 100, "area": [100, 100]}
+        keys["traffic"] = [{"from": n, "to": (n + 1) % 100, "rate": 1} for n in range(100)]
+        (topology := Path(folder, "cell.yaml")).write_text(json.dumps(keys))
+        for file in ("rows.csv", "rows.parquet"):
+            small, large = (
+                _cost_of_sim(
+                    topology, f"--set=duration={s}", "--window=1", verb="dataset", file=file
+                )[1]
+                for s in (10, 102)
+            )
+            figure = f"{large:.0f} against {small:.0f} MB: {large / small:.1f}"
+            yield Row(
+                f"Memory of `emu dataset` for {file}, ten times the rows",
+                figure,
+                "1.5",
+                large <= 1.5 * small,
+            )
 
 
 def live_against_simulated() -> Iterator[Row]:

@@ -14,6 +14,7 @@ ROOT = Path(__file__).parent.parent
 sys.path.insert(0, str(ROOT))
 
 with atheris.instrument_imports(include=["emu", "emu_daemon"]):
+    from emu.engines.sim.network import Network
     from emu.errors import InputError
     from emu.spec.load import load
     from emu_daemon.wire import codec, ethernet
@@ -66,6 +67,31 @@ def feed_routers(data: bytes) -> None:
             bench.wait(0.3)
 
 
+class Vouching(Network):
+    """A running lab with vouch and observers, whose own frames are the samples."""
+
+    def __init__(self) -> None:
+        self.frames: list[bytes] = []
+        file = ROOT / "topologies" / "defences" / "vouch.yaml"
+        super().__init__(load(file, ["observe=1", "duration=1000000"]))
+        self.run_until(4)
+        SAMPLES["frames"] = self.frames[:]
+
+    def transmit(self, sender: int, frame: bytes) -> None:
+        if self.clock.now() < 4:
+            self.frames.append(frame)
+        super().transmit(sender, frame)
+
+    def feed(self, frame: bytes) -> None:
+        if len(frame) >= ethernet.HEADER_SIZE:  # as the kernel sees to
+            for node in range(len(self.nodes)):
+                self.monitor(node, frame, -60)
+            if ethernet.packet_in(frame) is not None:
+                self.deliver(range(len(self.nodes)), frame)
+        self.run_until(self.clock.now() + 0.002)
+        self.recorder.discard_log()
+
+
 def feed_reader(data: bytes) -> None:
     (folder / "input").write_bytes(data)
     with suppress(InputError):
@@ -73,6 +99,7 @@ def feed_reader(data: bytes) -> None:
 
 
 target = sys.argv.pop(1)
+feed = Vouching().feed if target == "frames" else feed_routers if target == "wire" else feed_reader
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
     (folder / "lab.yaml").write_text(LABS.get(target, ""))
@@ -80,5 +107,5 @@ with tempfile.TemporaryDirectory() as name:
     (corpus := folder / "corpus").mkdir()
     for number, sample in enumerate(SAMPLES[target]):
         (corpus / str(number)).write_bytes(sample)
-    atheris.Setup([*sys.argv, str(corpus)], feed_routers if target == "wire" else feed_reader)
+    atheris.Setup([*sys.argv, str(corpus)], feed)
     atheris.Fuzz()

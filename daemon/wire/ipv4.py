@@ -43,8 +43,9 @@ def ttl_of(packet: bytes) -> int:
 
 
 def trimmed(packet: bytes) -> bytes:
-    """Without what followed it in its frame."""
-    return packet[: int.from_bytes(packet[2:4]) or None]
+    """Without what followed it in its frame. A length that cannot be true cuts nothing off."""
+    size = int.from_bytes(packet[2:4])
+    return packet[:size] if size >= HEADER_SIZE else packet
 
 
 def fingerprint(packet: bytes) -> bytes:

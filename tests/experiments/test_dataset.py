@@ -120,6 +120,7 @@ def test_no_frame_crashes_an_observer(noise, kept):
     whole = ethernet.control_frame(LEFT, ME, encode(Rreq(1, 7, TARGET, 10, SOURCE, 3)), 1, b"")
     observer.hear(whole[: ethernet.HEADER_SIZE + kept] + noise, None)
     observer.hear(ethernet.control_frame(LEFT, ME, noise, 1, b""), -60)
+    observer.hear(ethernet.frame(LEFT, ME, data()[:2] + kept.to_bytes(2) + data()[4:]), -60)
     clock.run_until(1)
 
 
