@@ -37,7 +37,7 @@ Vagrant.configure("2") do |config|
       if name == "libvirt" && ENV["EMU_BOX_DRIVER"] == "qemu" # where KVM does not work
         machine.driver = "qemu"
         machine.cpu_mode = "custom"
-        machine.cpu_model = "qemu64"
+        machine.cpu_model = "Nehalem"
       end
     end
   end
