@@ -140,9 +140,9 @@ def test_a_stranger_cannot_command_a_lab_and_is_told_why(lab):
     def as_stranger(code):
         return subprocess.run([sys.executable, "-c", AS_STRANGER + code], **PIPES)
 
-    for verb in ("down", "status", "doctor"):
+    for verb, code in (("down", 0), ("status", 1)):
         done = as_stranger(f"sys.exit(emu.cli.main.main(['{verb}']))")
-        assert (done.returncode, "sudo" in done.stderr) == (1, True), done.stderr
+        assert (done.returncode, "their own labs" in done.stderr) == (code, True), done.stderr
     control = next(entry.control for entry in registry.running() if entry.name == running.name)
     assert (
         "PermissionError"

@@ -15,7 +15,6 @@ from tests.support import ROOT, as_yaml, chain, flow, require_tool
 # The checkout and its Python may lie in a folder that only root can enter.
 SETTING = """
 mount -t tmpfs tmpfs /dev/net && mknod -m {mode} /dev/net/tun c 10 200
-mount -t tmpfs tmpfs /tmp
 {openings}
 cd /tmp && printf %s {topology} > lab.yaml
 as() {{ setpriv --reuid $1 --regid $1 --clear-groups env HOME=/tmp {python} -m emu "${{@:2}}"; }}
@@ -24,14 +23,14 @@ trap 'as 54321 down >&2' EXIT
 
 
 def openings():
-    """Commands that put an open folder, with only what is needed, over each closed one."""
+    """Commands that put an open folder, with only what is needed, over /tmp and each closed one."""
     needed = {ROOT, Path(sys.prefix), Path(sys.base_prefix)}
     closed = {up for path in needed for up in path.parents if not up.stat().st_mode & 1}
-    for number, folder in enumerate(sorted(closed)):
-        yield f"mkdir /tmp/{number} && mount --rbind {folder} /tmp/{number}"
+    for number, folder in enumerate(sorted({*closed, Path("/tmp")})):
+        yield f"mkdir /dev/net/{number} && mount --rbind {folder} /dev/net/{number}"
         yield f"mount -t tmpfs tmpfs {folder}"
         for path in (path for path in needed if path.is_relative_to(folder)):
-            hidden = f"/tmp/{number}/{path.relative_to(folder)}"
+            hidden = f"/dev/net/{number}/{path.relative_to(folder)}"
             yield f"mkdir -p {path} && mount --rbind {hidden} {path}"
 
 

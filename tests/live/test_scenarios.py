@@ -82,7 +82,7 @@ def test_fifty_moving_nodes(lab):
 
 
 def test_a_daemon_refuses_a_namespace_that_is_not_a_labs(lab):
-    code = "from emu_daemon.linux.stack import LinuxStack; LinuxStack(1, None, None, None)"
+    code = "from emu_daemon.linux.stack import LinuxStack; LinuxStack(1, None, None, None, None)"
     script = f"ip link add wlan0 up type veth peer x && {sys.executable} -c '{code}'"
     done = subprocess.run(["unshare", "--net", "sh", "-c", script], **PIPES)
     assert "OutsideLabError: refusing to send" in done.stderr

@@ -36,8 +36,8 @@ def test_programs_get_past_a_dropper(lab, radio):
     assert "From b (10.77.0.2) icmp_seq=1 Time to live exceeded" in short.stdout
     running.background("z", "iperf3", "--server")
     eventually(lambda: ":5201" in running.exec("z", "ss", "-ltn").stdout)
-    tcp = json.loads(running.exec("a", "iperf3", "-c", "z", "-n", "256K", "--json").stdout)
-    assert tcp["end"]["sum_received"]["bytes"] > 100_000
+    tcp = json.loads(running.exec("a", "iperf3", "-c", "z", "-Rn", "256K", "--json").stdout)
+    assert tcp["end"]["sum_received"]["bytes"] >= 256 * 1024
 
 
 def test_a_packet_without_a_label_reaches_no_program(lab):
