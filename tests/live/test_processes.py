@@ -42,6 +42,7 @@ def test_nodes_in_one_process_keep_their_own_networks(lab, carrier):
     running = lab(**SHARED, radio={"carrier": carrier}).up()
     assert len(set(pids(running))) == 1
     assert "ttl=62" in running.exec("a", "ping", "-c", "1", "-W", "5", "d").stdout
+    running.background("a", "ping", "-i", "0.5", "d")  # or the routes might expire
     assert "via 10.77.0.2" in running.exec("a", "ip", "route", "get", "10.77.0.4").stdout
     assert "via" not in running.exec("c", "ip", "route", "get", "10.77.0.4").stdout
     assert [r["hops"] for r in running.ask("routes", "b")["routes"] if r["destination"] == "d"] == [

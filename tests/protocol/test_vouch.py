@@ -2,6 +2,7 @@
 
 import pytest
 
+from emu.engines.sim.session import simulate
 from emu.errors import EmuError
 from emu_daemon.attacks.catalogue import ATTACKS
 from emu_daemon.defences.vouch import wire
@@ -180,3 +181,19 @@ def test_repeated_greetings_keep_no_link_down():
                     self.clock.call_at(later, self._medium.transmit, sender, frame)
 
     assert Echoing(**row(2)).finish()["pdr"] == 1
+
+
+def test_a_node_greets_its_only_neighbour_again_soon_though_that_is_swamped():
+    nodes = placed(a=(0, 0), b=(200, 0), m=(400, 0), z=(600, 0), h=(300, 200), i=(520, 200))
+    keys = {
+        "routing": {"defences": ["vouch"]},
+        "attacks": [{"type": "grayhole", "nodes": ["m"], "drop": "100%"}],
+        "traffic": [
+            flow("z", "a", rate=40, size=1400, start=2),
+            flow("a", "z", rate=10, size=52, start=1),
+        ],
+    }
+    runs = (
+        scenario_of(nodes=nodes, radio="shared", duration=40, seed=seed, **keys) for seed in (1, 2)
+    )
+    assert sum(simulate(run)["flows"][1]["pdr"] for run in runs) > 1.2

@@ -78,7 +78,10 @@ class Neighbours(Part):
 
     def heard(self, other: Address) -> None:
         """An authenticated unicast frame came from it."""
-        self._link(other).alive = self.now()
+        (link := self._link(other)).alive = self.now()
+        # A busy neighbour misses greetings, and a node with few others cannot wait for long.
+        if not link.works and sum(node in self for node in self._links) < _FEW:
+            link.paused_until = min(link.paused_until, self.now() + _FIRST_PAUSE)
 
     def doubt(self, other: Address) -> None:
         """Data failed, which a run of collisions can cause too."""
