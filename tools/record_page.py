@@ -48,7 +48,7 @@ def record(browser: Browser) -> list[Image.Image]:
 with tempfile.TemporaryDirectory() as folder, closing(Lab(Path(folder), {})) as lab:
     lab.file, lab.name = TOPOLOGIES / "watch.yaml", "watch"
     with closing(Browser(Path(folder, "profile"))) as chromium:
-        chromium.open(lab.up("--web").started["web"], 1100, 760)
+        chromium.open(lab.up("--web").started["web"], 1100, 735)
         pictures = record(chromium)
 palette = pictures[len(pictures) // 2].quantize(128, Image.Quantize.FASTOCTREE)
 first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in pictures)

@@ -80,7 +80,8 @@ def test_every_message_of_a_defence_is_decoded(cli, tmp_path, example):
     assert seen + Counter(total=seen.total()) == +sent
     for display_filter, field, values in SIGNS[example.stem]:
         found = decoded(capture, display_filter, field)
-        assert {value.split(",")[-1] for (value,) in found} == values
+        last = (value.split(",")[-1] for (value,) in found)
+        assert {{"True": "1", "False": "0"}.get(v, v) for v in last} == values  # as 4.4 has them
 
 
 def capture_of(path, payloads):
