@@ -8,6 +8,8 @@ vary:
     ghosts: {attacks: [{type: ghosts, greetings: true, placement: central}]}
     conspiracy: {attacks: [{type: conspiracy, excuse: busy, shortcuts: true, placement: central}]}
     droppers: {attacks: [{type: grayhole, drop: 100%, placement: central}]}
+    # What honest nodes alone can carry: the same attackers stay out of every route of plain AODV.
+    absent: {attacks: [{type: selfish, placement: central}], routing.defences: []}
     flood: {attacks: [{type: flood, rate: 3, size: 1400, placement: central}]}
     # The limit for any routing: the same flood, which nobody relays, under plain AODV.
     flood, not relayed:
@@ -18,7 +20,7 @@ vary:
     slow device: {attacks.0.count: 4, routing.sign_time: 10ms, routing.verify_time: 25ms}
 only:
   - {case: "4"}
-  - {case: "10", attack: [detours, ghosts, conspiracy, "flood, not relayed"]}
+  - {case: "10", attack: [detours, ghosts, conspiracy, absent, "flood, not relayed"]}
   - {attack: flood}
 figures: [{y: pdr, rows: attack, x: case}]
 quick: {seeds: 1, set: {duration: 15s}}
