@@ -1,7 +1,7 @@
 """Gathers the reports of a run's nodes and radio into its state and its event log."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, takewhile
 from operator import itemgetter
 
@@ -154,17 +154,25 @@ class Recorder:
     def offer_unsent(self, until: float) -> None:
         """Flows go on whatever happens to their node. One that has failed loses every packet, and
         those of one that is behind are unaccounted for."""
-        for number, (flow, ledger) in enumerate(zip(self.scenario.flows, self.flows, strict=True)):
-            for packet, time in islice(
-                enumerate(self.scenario.send_times(number)), ledger.sent, None
-            ):
-                if time > until:
-                    break
+        for number, flow in enumerate(self.scenario.flows):
+            for packet, time in self._unsent(number, until):
                 event = {"t": round(time, 6), "node": flow.source, "flow": number, "packet": packet}
                 self.note(event | {"event": "sent"})
                 if flow.source in self.failed:
                     self.note(event | {"event": "dropped", "cause": str(Drop.NODE_DOWN)})
                     self.counts["dropped"][flow.source, str(Drop.NODE_DOWN)] += 1
+
+    def awaits_packets(self, until: float) -> bool:
+        """Whether any is under way, or is still to be sent by a node that is behind."""
+        return bool(self.outstanding) or any(
+            any(self._unsent(number, until))
+            for number, flow in enumerate(self.scenario.flows)
+            if flow.source not in self.failed
+        )
+
+    def _unsent(self, flow: int, until: float) -> Iterator[tuple[int, float]]:
+        due = takewhile(lambda time: time <= until, self.scenario.send_times(flow))
+        return islice(enumerate(due), self.flows[flow].sent, None)
 
     def discard_log(self) -> None:
         self._log.clear()

@@ -172,23 +172,22 @@ class Supervisor:
             await asyncio.sleep(min(max(left, 0.001), LOOK_INTERVAL))
 
     async def _drain(self, interrupted: bool) -> None:
-        """Wait for the packets that are still under way."""
+        """Wait for the packets that are still under way, or overdue."""
         deadline = math.inf
         if interrupted:
             deadline, self._flows_end = time.monotonic() + _INTERRUPTED_DRAIN, self.clock.now()
             self.recorder.end_at(self._flows_end)
-            for peer in (self.radio, *self.groups):
-                peer.tell("end")
+            self.radio.tell("end")
+            for peer in self.groups:
+                peer.tell("end", self._flows_end)
         self._stopping.clear()  # asking again cuts the wait short
         end = self._flows_end + self._scenario.drain
         while not self._failure and not self._stopping.is_set():
             left = min(self.clock.real_seconds_to(end), deadline - time.monotonic())
             if left <= 0:
                 return
-            if (
-                not await self._ask_all(self.groups, "report", left)
-                and not self.recorder.outstanding
-            ):
+            silent = await self._ask_all(self.groups, "report", left)
+            if not silent and not self.recorder.awaits_packets(self._flows_end):
                 return
             await self._unless_stopped(asyncio.sleep(min(REPORT_INTERVAL, left)))
 
@@ -233,7 +232,7 @@ class Supervisor:
                 self._uncaptured = frames
 
     def _pass_on_power(self, event: Event) -> None:
-        self.launcher.tell("power", event["node"], event["event"] == "node_up")
+        self.launcher.tell("power", event["node"], event["event"] == "node_up", event["t"])
 
     def _program_failed(self, task: Task, fate: str) -> None:
         name = self.recorder.names[task.node]

@@ -2,6 +2,7 @@
 
 import asyncio
 import heapq
+import math
 import socket
 from collections.abc import Iterator
 
@@ -27,6 +28,7 @@ class LiveFlows:
         # One for all flows. It is not connected, so an ICMP error fails no later packet.
         self._source = sockets.udp_socket(0) if application.outgoing else None
         self._sender: asyncio.Task[None] | None = None
+        self._end = math.inf
 
     def start(self) -> None:
         if self._sink is not None:
@@ -35,9 +37,8 @@ class LiveFlows:
             self._sender = asyncio.create_task(self._send(self._source))
             self._sender.add_done_callback(self._on_done)
 
-    def stop_sending(self) -> None:
-        if self._sender is not None:
-            self._sender.cancel()
+    def stop_sending(self, after: float) -> None:
+        self._end = after
 
     def overflows(self) -> int:
         return 0 if self._sink is None else sockets.overflows(self._sink)
@@ -54,6 +55,8 @@ class LiveFlows:
         assert isinstance(stream, DatagramServer)
         for time, flow, packet in heapq.merge(*map(self._departures, self._application.outgoing)):
             await self._seat.sleep_until(time)
+            if time > self._end:
+                break
             if payload := self._application.offer(flow, packet):
                 destination = dotted(address_of(self._scenario.flows[flow].destination)), FLOW_PORT
                 try:

@@ -97,10 +97,10 @@ class LiveNode:
         if self._daemon is not None:
             self._daemon.hear_accomplice(sender, attack, data)
 
-    def end(self) -> None:
-        """The run is cut short."""
+    def end(self, time: float) -> None:
+        """The run is cut short. The packets that were due by `time` are still sent."""
         self._journal.enter(Phase.AFTER_END)
-        self._flows.stop_sending()
+        self._flows.stop_sending(time)
         self._transfers.stop()
 
     def finish(self) -> None:

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import itertools
+import math
 import os
 import sys
 from collections.abc import Callable, Iterable, Mapping
@@ -100,7 +101,7 @@ class _NodesProcess:
         os._exit(1)
 
     def _on_fault(self, node: LiveNode, error: BaseException) -> None:
-        node.end()
+        node.end(-math.inf)
         self._report([node])
         reason = explained(error, self._scenario.plugin_files)
         self._channel.send("node_failed", node.seat.node, *reason)
@@ -117,14 +118,14 @@ class _NodesProcess:
                     node.seat.run(getattr(node, method), *details)
                 case ("start",):
                     self._start()
-                case ("end",):
-                    self._on_each(LiveNode.end)
+                case ("end", time):
+                    self._on_each(LiveNode.end, time)
                 case ("ask", number, question):
                     self._channel.send("answer", number, self._answer(question))
 
-    def _on_each(self, action: Callable[[LiveNode], None]) -> None:
+    def _on_each(self, action: Callable[..., None], *args: object) -> None:
         for node in self._nodes.values():
-            node.seat.run(action, node)
+            node.seat.run(action, node, *args)
 
     def _start(self) -> None:
         self._on_each(LiveNode.start)
@@ -132,6 +133,7 @@ class _NodesProcess:
         for index, plan in self._scenario.attacks:
             if node := self._nodes.get(index):
                 node.seat.call_at(plan.start, self._report, [node])
+        self._scheduler.release_clock()
 
     def _answer(self, question: object) -> object:
         match question:

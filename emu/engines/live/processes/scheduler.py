@@ -48,6 +48,11 @@ class Scheduler:
         signal.signal(signal.SIGALRM, self._look_for_hang)
         signal.setitimer(signal.ITIMER_REAL, 1, 1)
 
+    def release_clock(self) -> None:
+        """A clock that waits stands at 0 until each process shows its next timer, or has none."""
+        if not self._timers:
+            self._wake_for(math.inf)
+
     def stop(self) -> None:
         """What is overdue by now will never run, and counts as that late."""
         now = self.clock.now()

@@ -16,6 +16,7 @@ from emu.engines.live.control.registry import Entry
 from emu.engines.live.processes.channel import REPORT_INTERVAL, Channel
 from emu.engines.live.programs import census, machine
 from emu.engines.live.programs.installed import search_path
+from emu.models.radio.changes import Down
 from emu.results.journal import ReportJournal
 from emu.results.ownership import create_file
 from emu.spec.scenario import Scenario
@@ -26,6 +27,7 @@ GRACE = 2.0  # real seconds between SIGTERM and SIGKILL
 _LOOK, _QUIET_LOOKS, _LONGEST_SETTLING = 0.02, 3, 5.0
 _CANNOT_RUN = 126
 _LAST_WORDS = 300
+_ROUNDING = 1e-6  # of an event's time
 
 
 class Setting(NamedTuple):
@@ -62,6 +64,8 @@ class _Launcher:
         self._journal = ReportJournal(None, cast(Clock, setting.clock))  # it sets no timer
         self._jobs = [_Job(task) for task in tasks_of(scenario)]
         self._off = set(scenario.absent_at_first)
+        self._on_since: dict[int, float] = {}
+        self._downs = [change for change in scenario.changes if isinstance(change, Down)]
         self._mounts: dict[int, int] = {}
         self._folder = machine.working_folder()
         self._has_begun = False
@@ -86,9 +90,10 @@ class _Launcher:
         match order:
             case ("start",):
                 self._has_begun = True
-            case ("power", int(node), True):
+            case ("power", int(node), True, int(since) | float(since)):
                 self._off.discard(node)
-            case ("power", int(node), False):
+                self._on_since[node] = since
+            case ("power", int(node), False, _):
                 self._switch_off(node)
             case ("ask", number, "launch"):
                 self._launch()
@@ -145,9 +150,16 @@ class _Launcher:
             return str(error.strerror)
         return self._mounts[node]
 
+    def _is_off(self, node: int) -> bool:
+        """The news of a planned switching off comes by two other processes, and may be late."""
+        since, now = self._on_since.get(node, -math.inf) + _ROUNDING, self._setting.clock.now()
+        return node in self._off or any(
+            down.node == node and since < down.at <= now for down in self._downs
+        )
+
     def _start(self, job: _Job) -> None:
         task, logs = job.task, self._setting.logs
-        if task.node in self._off:
+        if self._is_off(task.node):
             return
         if job.log is None and logs is not None:
             with create_file(logs, task.log, append=True) as file:
