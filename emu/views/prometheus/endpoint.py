@@ -7,7 +7,7 @@ import socket
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http import HTTPStatus
 
 from prometheus_client import generate_latest
@@ -19,6 +19,7 @@ from emu.views.serving import LOOPBACK, Handler, Server
 USUAL_PORTS = range(9654, 9670)  # the shipped configuration scrapes them all
 _CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 _LAST_SCRAPE_PATIENCE = 1.5  # seconds: a little more than the shipped configuration's interval
+_LATE_SCRAPE_PATIENCE = 5.0  # for a Prometheus that is known to come that often
 
 
 class Endpoint(Server):
@@ -43,6 +44,7 @@ class Endpoint(Server):
         self._one_at_a_time = threading.Lock()
         self._scraped = threading.Condition()
         self._scraped_at = -math.inf
+        self._patience = _LAST_SCRAPE_PATIENCE
 
     def _bind(self, address: str, ports: list[int]) -> None:
         try:
@@ -67,8 +69,12 @@ class Endpoint(Server):
         with self._one_at_a_time:
             return generate_latest(self._collector)
 
-    def note_scrape(self, began: float) -> None:
+    def note_scrape(self, began: float, timeout: str) -> None:
+        """Prometheus tells its `timeout`, which is never longer than its interval."""
         with self._scraped:
+            with suppress(ValueError):
+                if float(timeout) < _LAST_SCRAPE_PATIENCE:
+                    self._patience = _LATE_SCRAPE_PATIENCE
             self._scraped_at = max(self._scraped_at, began)
             self._scraped.notify_all()
 
@@ -76,8 +82,8 @@ class Endpoint(Server):
         """If Prometheus comes each second, it gets the final figures too."""
         end = time.monotonic()
         with self._scraped:
-            if end - self._scraped_at < _LAST_SCRAPE_PATIENCE:
-                self._scraped.wait_for(lambda: self._scraped_at >= end, _LAST_SCRAPE_PATIENCE)
+            if end - self._scraped_at < self._patience:
+                self._scraped.wait_for(lambda: self._scraped_at >= end, self._patience)
 
 
 class _Handler(Handler):
@@ -89,7 +95,7 @@ class _Handler(Handler):
             return
         began = time.monotonic()
         self.answer(self.server.exposition(), {"Content-Type": _CONTENT_TYPE})
-        self.server.note_scrape(began)
+        self.server.note_scrape(began, self.headers.get("X-Prometheus-Scrape-Timeout-Seconds", ""))
 
 
 def _joined(address: str, port: int) -> str:

@@ -38,7 +38,7 @@ class Prometheus:
     def __init__(self, program: str, target: str, processes: Processes, cleanup: ExitStack) -> None:
         self._program = program
         self._target = target
-        self._port = _free_port()
+        self._port = _reserve_port(cleanup)
         self.url = f"http://{LOOPBACK}:{self._port}"
         self._log = os.memfd_create("prometheus log")
         cleanup.callback(os.close, self._log)
@@ -110,12 +110,19 @@ class Prometheus:
             os.write(2, f"as the user nobody: {error.strerror}".encode())
 
 
-def _free_port() -> int:
-    """The usual one if it can be had."""
-    with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind((LOOPBACK, DEFAULT_PORT))
-        except OSError:
-            probe.bind((LOOPBACK, 0))
-        return int(probe.getsockname()[1])
+def _reserve_port(cleanup: ExitStack) -> int:
+    """The usual one if it can be had. Prometheus takes a while to listen on it.
+
+    A bound socket keeps the kernel from handing the port out, yet lets Prometheus have it. It would
+    let another lab ask for the usual one too, so labs claim that by an abstract name as well.
+    """
+    holder = cleanup.enter_context(socket.socket())
+    claim = cleanup.enter_context(socket.socket(socket.AF_UNIX))
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        claim.bind(f"\0emu prometheus {DEFAULT_PORT}")
+        holder.bind((LOOPBACK, DEFAULT_PORT))
+    except OSError:
+        claim.close()
+        holder.bind((LOOPBACK, 0))
+    return int(holder.getsockname()[1])
