@@ -83,7 +83,7 @@ class Commands:
                     "pid": supervisor.peer_of(node.index).pid,
                     "state": self._state(node.index),
                     "routing": node.routing.protocol if node.routing else "none",
-                    "attacks": [plan.type for plan in node.attacks],
+                    "attacks": self._by_hand.attacks_of(node.index),
                     "position": recorder.positions[node.index],
                     "neighbours": neighbours[node.index],
                 }

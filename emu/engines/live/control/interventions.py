@@ -16,6 +16,7 @@ class Interventions:
     def __init__(self, supervisor: Supervisor) -> None:
         self._supervisor = supervisor
         self._recorder = supervisor.recorder
+        self._started: dict[int, object] = {}
 
     async def move(self, node: int, to: object) -> None:
         if not (
@@ -58,7 +59,14 @@ class Interventions:
         if kind is not None and kind not in (offered := self.attacks_for(node)):
             raise InputError(unknown("attack for this node", str(kind), offered))
         self._note(node, "stop_attack") if kind is None else self._note(node, "attack", type=kind)
+        self._started[node] = kind
         await self._supervisor.peer_of(node).ask(("attack", node, kind), PATIENCE)
+
+    def attacks_of(self, node: int) -> list[str]:
+        """The topology's, and the one that was started by hand, until it is stopped."""
+        planned = [plan.type for plan in self._recorder.scenario.nodes[node].attacks]
+        started = self._started.get(node)
+        return planned if started is None or started in planned else [*planned, str(started)]
 
     def _require_alive(self, node: int) -> None:
         if node in self._recorder.failed:
