@@ -317,7 +317,8 @@ def board(name: str, title: str, panels: Sequence[Builder[model.Panel]]) -> dash
 
 def dashboards() -> dict[str, str]:
     """The text of each file, by name."""
-    node = choice("node", "label_values(emu_node_up, node)", model.VariableSort.NATURAL_ASC)
+    nodes = 'label_values(emu_node_info{run="$run"}, node)'
+    node = choice("node", nodes, model.VariableSort.NATURAL_ASC)
     boards = [
         board("overview", "Overview", overview()),
         board("network", "Network", network()),

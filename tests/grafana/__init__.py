@@ -1,6 +1,7 @@
 """What the dashboards' panels get, by way of Prometheus and of Grafana's own libraries."""
 
 import json
+import re
 import subprocess
 from pathlib import Path
 from urllib.parse import urlencode
@@ -38,6 +39,14 @@ def panels(prometheus, start, end, run="", node=""):
     asked = json.dumps([*jobs.values()])
     done = subprocess.check_output(["node", FOLDER / "frames.cjs"], input=asked, text=True)
     return dict(zip(jobs, json.loads(done), strict=True))
+
+
+def node_choices(prometheus, run):
+    """What the Node dashboard's list offers, asked for as Grafana does."""
+    board = json.loads((ROOT / "docker/grafana/dashboards/emu-node.json").read_text())
+    (query,) = (each["query"] for each in board["templating"]["list"] if each["name"] == "node")
+    series, label = re.fullmatch(r"label_values\((.+), (\w+)\)", query).groups()
+    return set(ask(prometheus, f"label/{label}/values", **{"match[]": series.replace("$run", run)}))
 
 
 def has_data(panel):

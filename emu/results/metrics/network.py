@@ -23,8 +23,8 @@ class Network(Metric):
         yield Series("gauge", "lab_info", "The lab.", ["lab", "carrier"], lab)
         yield Series("gauge", "run_info", "The run.", ["run"], [((self._title,), 1)])
         yield single("scenario_time_seconds", "Scenario time.", summary["duration_s"])
-        about = ((_about(node), 1) for node in self.run.scenario.nodes)
-        labels = ["node", "address", "protocol", "defences"]
+        about = (((*_about(node), self._title), 1) for node in self.run.scenario.nodes)
+        labels = ["node", "address", "protocol", "defences", "run"]
         yield Series("gauge", "node_info", "The node.", labels, about)
         off = self.run.down | self.run.failed
         yield self.each_node("node_up", "1 while the node runs.", lambda node: node not in off)
