@@ -20,6 +20,14 @@ class InputError(EmuError):
     exit_code = 2
 
 
+class ForeignKeyError(InputError):
+    """A mapping has a key that means nothing there."""
+
+    def __init__(self, message: str, key: str = "") -> None:
+        super().__init__(message)
+        self.key = key
+
+
 class OptionError(ValueError):
     """A kind refuses the value of one of its keys. Whoever reads it adds the place."""
 

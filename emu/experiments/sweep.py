@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from emu.errors import InputError
+from emu.errors import ForeignKeyError, InputError
 from emu.experiments import table, workers
 from emu.experiments.companions import fresh_imports
 from emu.experiments.job import Job, Result
@@ -18,7 +18,7 @@ from emu.experiments.settings import Setting, applied
 from emu.experiments.store import FIGURES, INDEX, MEANS, RESULTS, Store
 from emu.experiments.table import Row
 from emu.spec.inputs.document import overridden
-from emu.spec.inputs.values import Value
+from emu.spec.inputs.values import Value, canonical_key
 from emu.spec.load import scenario_in
 from emu.spec.scenario import AUTO, Scenario
 
@@ -131,8 +131,12 @@ def _documents(plan: Plan) -> Iterator[tuple[Point, Value]]:
         for setting in kept:  # such as a speed, where a variant's nodes stand still
             others = [other for other in settings if other != setting]
             shorter, fault = applied(plan.topology, others)[0], _fault_in(document, plan)
-            if fault and fault != _fault_in(shorter, plan):
-                settings, document, misplaced[setting] = others, shorter, InputError(fault)
+            if fault and str(fault) != str(_fault_in(shorter, plan)):
+                settings, document, misplaced[setting] = others, shorter, fault
+        while foreign := _foreign_setting(settings, document, plan):
+            setting, misplaced[setting] = foreign
+            settings = [other for other in settings if other != setting]
+            document = applied(plan.topology, settings)[0]
         homeless |= misplaced
         placed.update(setting for setting in settings if setting not in misplaced)
         yield point, document
@@ -141,12 +145,25 @@ def _documents(plan: Plan) -> Iterator[tuple[Point, Value]]:
             raise error
 
 
-def _fault_in(document: Value, plan: Plan) -> str | None:
+def _foreign_setting(
+    settings: list[Setting], document: Value, plan: Plan
+) -> tuple[Setting, InputError] | None:
+    """One that is given for all runs, and whose key the kind that this run has does not know."""
+    general = [one for one in (*plan.layers.in_file, *plan.layers.given) if one in settings]
+    if plan.axes and general and isinstance(fault := _fault_in(document, plan), ForeignKeyError):
+        for setting in (one for one in general if one.path[-1] == canonical_key(fault.key)):
+            others = (other for other in settings if other.path != setting.path)
+            if str(_fault_in(applied(plan.topology, others)[0], plan)) != str(fault):
+                return setting, fault
+    return None
+
+
+def _fault_in(document: Value, plan: Plan) -> InputError | None:
     try:
         with fresh_imports():
             scenario_in(document, plan.path)
     except InputError as error:
-        return str(error)
+        return error
     return None
 
 

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin, get_type_hints
 
-from emu.errors import OptionError
+from emu.errors import ForeignKeyError, OptionError
 from emu.spec import forms
 from emu.spec.context import Reading, Writing
 from emu.spec.forms import Form, Schema
@@ -200,7 +200,8 @@ class Kinds(Form):
         for key in every_key:
             if key in fields and key not in records[name].keys:
                 owners = (f"`{self.key}: {other}`" for other, r in records.items() if key in r.keys)
-                raise fields[key].error(f"only {' or '.join(owners)} has it; remove this key")
+                problem = f"only {' or '.join(owners)} has it; remove this key"
+                raise ForeignKeyError(fields[key].remark(problem), key)
         return records[name], fields
 
     def _name_in(self, fields: Fields) -> str:

@@ -104,6 +104,27 @@ def test_a_key_is_kept_wherever_it_has_a_meaning(planned, first):
     assert [*planned(sweep, only=["kind=other", "kind=still"])[0].values()] == [*runs.values()][1:]
 
 
+@pytest.mark.parametrize("key", ["mobility", "mobility.model"])
+def test_set_passes_over_the_values_of_an_axis_that_lack_its_key(planned, key):
+    vary, overrides = [f"{key}=random-waypoint,static"], ["mobility.speed=7", "mobility.pause=2"]
+    runs, _ = planned({}, vary=vary, overrides=overrides)
+    assert [run["mobility"].get("speed") for run in runs.values()] == [[7, 7], None]
+    for wrong, problem in (("sped=7", "did you mean 'speed'"), ("speed=fast", "fast")):
+        with pytest.raises(InputError, match=problem):
+            planned({}, vary=vary, overrides=[f"mobility.{wrong}"])
+
+
+def test_set_passes_over_an_attack_that_lacks_the_option(planned):
+    vary = ["attacks.0.type=blackhole,flood"]
+    runs, _ = planned({"set": {"attacks": FLOOD}}, vary=vary, overrides=["attacks.0.rate=3"])
+    assert [run["attacks"][0].get("rate") for run in runs.values()] == [None, 3]
+
+
+def test_a_value_that_does_not_fit_is_not_passed_over(planned):
+    with pytest.raises(InputError, match="runs on the relay"):
+        planned({}, vary=["radio.model=link,shared"], overrides=["radio.carrier=kernel"])
+
+
 def test_a_misspelt_key_is_refused_although_every_variant_replaces_its_section(planned):
     with pytest.raises(InputError, match="did you mean 'ttl_start'"):
         planned({"set": {"routing.ttl_stat": 4}, "variants": PROTOCOLS})

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import yaml
 
-from emu.errors import InputError, located, quoted, unknown
+from emu.errors import ForeignKeyError, InputError, located, quoted, unknown
 from emu.spec.inputs import units
 
 T = TypeVar("T")
@@ -176,7 +176,8 @@ class Value:
         names, values = {canonical_key(name): name for name in allowed}, {}
         for key, value in self.entries():
             if (name := names.get(canonical_key(key.text()))) is None:
-                raise key.error(unknown("key", key.text(), names.values()))
+                problem = unknown("key", key.text(), names.values())
+                raise ForeignKeyError(key.remark(problem), key.text())
             if name in values:
                 raise key.error(f"{quoted(name)} is given twice; remove one")
             values[name] = value
@@ -234,7 +235,7 @@ class Fields:
     def refuse(self, names: Iterable[str], reason: str) -> None:
         for name in names:
             if name in self:
-                raise self[name].error(f"{reason}; remove this key")
+                raise ForeignKeyError(self[name].remark(f"{reason}; remove this key"), name)
 
 
 def canonical_key(key: str) -> str:
