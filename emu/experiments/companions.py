@@ -1,9 +1,10 @@
 """What a user's own Python file brings along: the modules it imports and the files it reads."""
 
 import ast
+import os
 import sys
 import sysconfig
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -44,23 +45,34 @@ def _users_file_of(module: str) -> Path | None:
     return Path(file) if isinstance(file, str) and _is_users_module(Path(file)) else None
 
 
-def companions_of(script: Path) -> set[Path]:
-    """The modules that a user's Python file imports, and the files that its text names."""
-    found, waiting = {script.resolve()}, [script.resolve()]
+def companions_of(script: Path, options: object = ()) -> set[Path]:
+    """The modules that a user's Python file imports, and the files that its text names, alone or
+    together with the `options` that it is given."""
+    found, waiting, given = {script.resolve()}, [script.resolve()], set(_texts_in(options))
     while waiting:
-        fresh = set(_named_in(waiting.pop())) - found
+        fresh = set(_named_in(waiting.pop(), given)) - found
         found |= fresh
         # Of an installed library, the module that is imported stands for all of it.
         waiting += [p for p in fresh if _is_users_module(p)]
     return found - {script.resolve()}
 
 
-def _named_in(script: Path) -> Iterator[Path]:
+def _texts_in(options: object) -> Iterator[str]:
+    waiting, seen = [options], set[int]()
+    while waiting:
+        if isinstance(value := waiting.pop(), str):
+            yield from (value, os.path.expanduser(value) if value[:2] == "~/" else value)
+        elif isinstance(value, Mapping | list | tuple) and id(value) not in seen:
+            seen.add(id(value))  # by an alias, YAML can hold itself
+            waiting += value.values() if isinstance(value, Mapping) else value
+
+
+def _named_in(script: Path, given: Collection[str]) -> Iterator[Path]:
     try:
         tree = ast.parse(script.read_bytes())
     except (OSError, SyntaxError, ValueError):
         return
-    places, texts = [*sys.path, str(script.parent)], set[str]()
+    places, texts = [*sys.path, str(script.parent)], set(given)
     for node in ast.walk(tree):
         match node:
             case ast.Import(names):

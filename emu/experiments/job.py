@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import uuid
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
@@ -15,6 +16,7 @@ from emu.engines.sim.session import end_of, require_simulable, run_sim, simulate
 from emu.errors import EmuError, InputError, listed
 from emu.experiments.companions import companions_of, fresh_imports
 from emu.experiments.fingerprint import digest_of, digest_of_file, libraries, own_code
+from emu.models.mobility.scripted import Scripted
 from emu.results.folder import EVENTS, SCENARIO, SUMMARY
 from emu.results.metrics.base import Summary
 from emu.spec.load import load
@@ -75,7 +77,10 @@ class Job:
         text, inputs = resolved(scenario)
         files = tuple(_File(name, file.data, file.path.resolve()) for name, file in inputs.items())
         scripts = (file.path for file in inputs.values() if file.has_run)
-        companions = frozenset(path for script in scripts for path in companions_of(script))
+        options = list(_users_options(scenario))
+        companions = frozenset(
+            path for script in scripts for path in companions_of(script, options)
+        )
         surroundings = digest_of([libraries().encode(), *map(digest_of_file, sorted(companions))])
         return cls(
             engine,
@@ -113,6 +118,16 @@ class Job:
         if self.engine == "live":
             return _run_lab(file, out or file.with_name("out")) | {"name": scenario.name}
         return (out and run_sim(scenario, out, lambda _: None).summary) or simulate(scenario)
+
+
+def _users_options(scenario: Scenario) -> Iterator[Mapping[str, object]]:
+    """What the topology hands to the user's own code. Any text in it may name a file."""
+    for node in scenario.nodes:
+        yield from (plan.settings for plan in node.attacks if plan.file)
+        if node.routing:
+            yield from (plan.settings for plan in node.routing.defences if plan.file)
+        if isinstance(node.mobility, Scripted):
+            yield node.mobility.options
 
 
 def attempt(job: Job) -> Result:

@@ -1,12 +1,13 @@
 """A result is reused only while nothing that could change it has changed."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
 import emu
 from emu.experiments import fingerprint
-from emu.experiments.companions import fresh_imports
+from emu.experiments.companions import companions_of, fresh_imports
 from tests.support import ROOT, as_yaml, chain, flow
 
 LAB = {"nodes": chain("ab"), "duration": 1, "traffic": [flow("a", "b")]}
@@ -55,6 +56,48 @@ def test_what_a_users_file_imports_and_reads_is_in_the_key(write, tmp_path, name
         emu.run(file)  # as in a notebook, which now holds the old modules
         write(edited, name)
         assert delivery() == (0, 0)
+
+
+TAKES_A_MODEL = """
+from dataclasses import dataclass
+from emu.plugins import Attack, Defence
+
+@dataclass
+class Options:
+    model: str = ""
+
+class Guard(Defence):
+    Options = Options
+
+class Raid(Attack):
+    Options = Options
+
+def position(node, time, models): return node, 0
+"""
+
+
+@pytest.mark.parametrize("user", ["routing", "attacks", "mobility"])
+@pytest.mark.parametrize("name", ["model.bin", "code/model.bin", "{}/code/model.bin"])
+def test_a_file_that_an_option_names_is_in_the_key(write, tmp_path, monkeypatch, user, name):
+    def reused(model):
+        write(model, "code/model.bin")
+        return emu.sweep(file, out=tmp_path / "out").reused
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "code").mkdir()
+    own, name = {"file": str(write(TAKES_A_MODEL, "code/own.py"))}, name.format(tmp_path)
+    sections = {
+        "routing": {"defences": [own | {"model": name}]},
+        "attacks": [own | {"model": name, "nodes": ["b"]}],
+        "mobility": own | {"options": {"models": [{"first": name}]}},
+    }
+    file = write(as_yaml({"nodes": [*"ab"], "duration": 1, user: sections[user]}))
+    assert [reused("old"), reused("old"), reused("new")] == [0, 1, 0]
+
+
+def test_the_tutorials_model_is_in_the_key(write, tmp_path):
+    script = Path(shutil.copy(ROOT / "topologies/learning/learned.py", tmp_path))
+    assert write("", "model.joblib") in companions_of(script)
 
 
 def test_runs_do_not_share_a_users_modules(write, tmp_path):

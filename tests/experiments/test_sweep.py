@@ -29,7 +29,7 @@ class Witness(Attack):
     Options = Options
 
     def start(self):
-        with open(self.options.log, "a") as log:
+        with open(self.options.log + ".txt", "a") as log:
             print(self.options.mood, file=log)
         while self.options.mood == "waits" and not os.path.exists(self.options.log + ".go"):
             time.sleep(0.02)
@@ -48,8 +48,8 @@ def rows_in(path):
 def witnessed(write, tmp_path):
     """A topology, and a function that lists the runs that were started."""
     write(WITNESS, "witness.py")
-    log = write("", "log")
-    attacks = [{"file": "witness.py", "nodes": ["b"], "log": str(log)}]
+    log = write("", "log.txt")  # by another name than the option's, or it would count as an input
+    attacks = [{"file": "witness.py", "nodes": ["b"], "log": str(log.with_suffix(""))}]
     return write(as_yaml(LOSSY | {"attacks": attacks})), lambda: log.read_text().split()
 
 
@@ -251,7 +251,7 @@ def test_a_cluster_finishes_although_a_worker_is_killed(witnessed, write, tmp_pa
             dask("worker", address, "--nthreads", "1", "--no-nanny")
         words = "--set", "attacks.0.mood=waits", "--seeds", "6", "--scheduler", address
         processes.append(subprocess.Popen([*EMU, "sweep", file, *words, "--out", tmp_path / "out"]))
-        eventually(lambda: len(started()) == 2, 90)
+        eventually(lambda: len(started()) == 2)
         (tmp_path / "witness.py").unlink()
         processes[1].kill()
         write("", "log.go")
