@@ -21,6 +21,8 @@ from emu_daemon.attacks.catalogue import ATTACKS
 from emu_daemon.options import Choice, Quantity, Seconds
 from emu_daemon.plans import AttackPlan
 
+NO_ATTACK = "none"  # in datasets
+
 
 class Assignment(NamedTuple):
     node: int
@@ -112,6 +114,8 @@ class AttacksForm(Form):
 
 def _read_entry(entry: Value, reading: Reading) -> _Entry:
     chosen, fields = ATTACK_KINDS.read(entry, reading)
+    if chosen.type == NO_ATTACK:
+        raise fields["file"].error(f"`{NO_ATTACK}` is the label of honest nodes; rename the class")
     if "count" not in chosen.settings:  # a user's attack may have such an option of its own
         fields.one_of("nodes", "count")
     if "placement" in Record(chosen.kind.Options).keys:  # likewise

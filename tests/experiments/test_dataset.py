@@ -230,3 +230,17 @@ def test_a_plug_in_sets_its_window_and_is_told_of_a_bad_one(cli, write):
     assert json.loads(run("1")[1])["custom"]["calls"] == 4 * 15
     code, _, error = run("'5s'")
     assert (code, "w.py:3" in error, "give seconds" in error) == (2, True, True)
+
+
+def test_names_that_a_spreadsheet_would_rewrite_stay_text(rows_of):
+    names = ["007", "1e3", "1-2", "12", "e3"]
+    rows = rows_of(duration=5, nodes=chain(names), traffic=[flow("007", "e3")])
+    for column in ("observer", "neighbour"):
+        assert {row[column] for row in rows} == {"'007", "'1e3", "'1-2", "12", "e3"}
+
+
+def test_an_attack_cannot_have_the_label_of_honest_nodes(cli, write, tmp_path):
+    write("from emu.plugins import Attack\nclass none(Attack): pass", "mine.py")
+    file = write(as_yaml(LINE | {"attacks": [{"file": "mine.py", "nodes": ["b"]}]}))
+    code, _, error = cli("dataset", file, "--out", tmp_path / "d.csv")
+    assert (code, "rename the class" in error) == (2, True)

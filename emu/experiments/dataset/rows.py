@@ -14,12 +14,12 @@ from emu.experiments.job import Job
 from emu.models.radio.changes import Up
 from emu.results.folder import EVENTS, SUMMARY
 from emu.results.metrics.base import Summary
+from emu.spec.attacks import NO_ATTACK
 from emu.spec.scenario import Scenario
 from emu_daemon.wire.addresses import Address, behind
 
 Row: TypeAlias = tuple[Any, ...]  # from `t` on
 
-NO_ATTACK = "none"
 _ROWS = "rows.pickle"
 _BATCH = 10_000
 _ROUNDING = 1e-6  # of an event's time

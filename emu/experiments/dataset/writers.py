@@ -2,14 +2,17 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 from emu.errors import error_at
-from emu.experiments.dataset.rows import NO_ATTACK, Row
+from emu.experiments.dataset.rows import Row
 from emu.experiments.table import inert
+from emu.spec.attacks import NO_ATTACK
 from emu_daemon.observing.features import columns
 
 Batches: TypeAlias = Iterable[Sequence[Row]]
@@ -25,6 +28,15 @@ COLUMNS: dict[str, tuple[type, str]] = {
     "attack": (str, f"Its attacks then, joined by `+`, or `{NO_ATTACK}`"),
 }
 _TEXTS = [place for place, (kind, _) in enumerate(COLUMNS.values()) if kind is str]
+_NUMERIC = re.compile(r"-?(\d[\d,]*\.?\d*|\.\d+)([eE][+-]?\d+)?%?|\d+([-/:]\d+)+")
+_SHOWN_AS_IT_IS = re.compile(r"0|-?[1-9]\d{0,10}")
+
+
+@lru_cache(maxsize=4096)
+def _kept_as_text(name: str) -> object:
+    """A spreadsheet would show 007 as 7, 1e3 as 1000, and 1-2 as a date."""
+    is_changed = _NUMERIC.fullmatch(name) and not _SHOWN_AS_IT_IS.fullmatch(name)
+    return f"'{name}" if is_changed else inert(name)
 
 
 def _write_csv(file: BinaryIO, batches: Batches, is_ascii: bool) -> None:
@@ -34,7 +46,7 @@ def _write_csv(file: BinaryIO, batches: Batches, is_ascii: bool) -> None:
     writer.writerow(COLUMNS)
     for row in (list(row) for batch in batches for row in batch):
         for place in _TEXTS:
-            row[place] = inert(row[place])
+            row[place] = _kept_as_text(row[place])
         writer.writerow(row)
     text.detach()
 
