@@ -9,10 +9,16 @@ import time
 import uuid
 from contextlib import contextmanager
 
+from emu.engines.live.control import client, registry
 from tests.support import as_yaml, require_tool
 
 EMU = [sys.executable, "-m", "emu"]
 NOBODY = 65534
+PATIENCE = 120  # seconds that only a failing test waits for
+WAITING = {"time_scale": "auto"}
+# Routes that last from one command to the next, however long these take.
+LASTING = {"active_route_timeout": PATIENCE}
+PING_ONCE = "ping", "-c", "1", "-W", PATIENCE
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
 
@@ -23,12 +29,17 @@ def emu(*words, check=True, **options):
     return done
 
 
-def eventually(condition, seconds=30):
+def eventually(condition, seconds=PATIENCE):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.05)
     return result
+
+
+def carried_by(carrier, **radio):
+    """Topology keys. The clock waits for a busy host if the carrier can."""
+    return {"radio": {"carrier": carrier, **radio}} | (WAITING if carrier == "relay" else {})
 
 
 def round_trips(ping):
@@ -57,6 +68,7 @@ class Lab:
         self.file.write_text(as_yaml(topology))
         self._folder = folder
         self._processes = []
+        self._descriptors = []
         self._detached = False
 
     def run(self, *words, **options):
@@ -99,6 +111,22 @@ class Lab:
         assert process.stdout.readline(), process.stderr.read()
         return process
 
+    def broadcast(self, node, data):
+        """To port 7000 of its neighbours."""
+        code = "import socket; s = socket.socket(type=socket.SOCK_DGRAM); s.setsockopt(1, 6, 1); "
+        self.exec(node, sys.executable, "-c", f"{code}s.sendto({data}, ('10.77.255.255', 7000))")
+
+    def wait_for_server(self, node, port):
+        eventually(lambda: f":{port} " in self.exec(node, "ss", "-ltn").stdout)
+
+    def namespace_of(self, node):
+        """This process holds it, or another test's lab could be given the same number."""
+        _, held = client.ask_for_descriptors(registry.find(self.name), "forward", node=node)
+        self._descriptors += held
+        name = self.exec(node, "readlink", "/proc/self/ns/net").stdout.strip()
+        assert name == os.readlink(f"/proc/self/fd/{held[0]}")
+        return name
+
     @contextmanager
     def capturing(self, node):
         require_tool("dumpcap")
@@ -106,7 +134,8 @@ class Lab:
         process = self.background(node, "sh", "-c", f"exec dumpcap -q -i wlan0 -w - > {path}")
         eventually(lambda: path.exists() and path.stat().st_size)
         yield path
-        time.sleep(0.6)  # dumpcap collects frames in batches
+        self.broadcast(node, last := uuid.uuid4().hex.encode())
+        eventually(lambda: last in path.read_bytes())  # dumpcap collects frames in batches
         process.terminate()
         process.wait()
 
@@ -115,7 +144,7 @@ class Lab:
         return json.loads(path.read_text()) if path.exists() else None
 
     def events(self, kind):
-        lines = (self.out / "events.jsonl").read_text().splitlines()
+        lines = (self.out / "events.jsonl").read_text().split("\n")[:-1]  # whole ones only
         return [event for event in map(json.loads, lines) if event["event"] == kind]
 
     def close(self):
@@ -124,3 +153,5 @@ class Lab:
         for process in self._processes:
             process.kill()
             process.communicate()
+        for descriptor in self._descriptors:
+            os.close(descriptor)

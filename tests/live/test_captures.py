@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from emu.results.capture.dissector import dissector
-from tests.live.labs import EMU, eventually
+from tests.live.labs import EMU, PATIENCE, eventually
 from tests.support import chain, flow
 from tests.wireshark import PROBLEMS, decoded, departures
 
@@ -25,7 +25,7 @@ def owner(path):
 
 @pytest.mark.parametrize("carrier", ["kernel", "relay"])
 def test_pcap_holds_each_frame_once_in_scenario_time(lab, carrier):
-    running = lab(**TALKING, duration=1.5, time_scale=2, radio={"carrier": carrier})
+    running = lab(**TALKING, duration=1.5, time_scale=2, drain=PATIENCE, radio={"carrier": carrier})
     summary = running.run("--pcap", *ANY_PORT, env=SUDO)
     capture = running.out / "capture.pcap"
     assert owner(capture) == (4321, 4322)
@@ -43,6 +43,7 @@ def test_capture_streams_both_directions_of_one_node(lab, tmp_path):
     running = lab(**TALKING).up(*ANY_PORT)
     counted, piped, ended = (tmp_path / f"{name}.pcap" for name in ("counted", "piped", "ended"))
     until_down = running.spawn("capture", "--lab", running.name, "b", "-w", ended)
+    eventually(lambda: running.summary()["received"])  # the packets that awaited a route are gone
     running.command("capture", "b", "-w", counted, "--count", 20, env=SUDO)
     rows = decoded(counted, "", "eth.src", "emu_flow.sent_at", "frame.time_epoch")
     assert (len(rows), owner(counted)) == (20, (4321, 4322))
@@ -60,6 +61,7 @@ def test_capture_streams_both_directions_of_one_node(lab, tmp_path):
     refused = running.command("capture", "b", "-w", counted, check=False)
     assert (refused.returncode, "File exists" in refused.stderr) == (2, True)
     assert len(decoded(counted, "", "frame.number")) == 20
+    eventually(lambda: ended.exists() and ended.stat().st_size > 30 * 600)  # frames of the flow
     running.down()
     assert until_down.wait() == 0
     assert len(decoded(ended, "emu_flow", "frame.number")) > 20

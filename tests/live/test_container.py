@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from tests.live.labs import EMU, PIPES
+from tests.live.labs import EMU, PATIENCE, PIPES
 from tests.support import ROOT, chain, flow, require_tool
 
 
@@ -17,7 +17,11 @@ def test_the_capabilities_that_the_dockerfile_names_are_enough(lab, carrier):
     named = re.findall(r"--cap-add (\w+)", (ROOT / "docker" / "Dockerfile").read_text())
     only = ["setpriv", "--bounding-set", ",".join(["-all", *(f"+{c.lower()}" for c in named)])]
     running = lab(
-        nodes=chain("abc"), duration=1, radio={"carrier": carrier}, traffic=[flow("a", "c")]
+        nodes=chain("abc"),
+        duration=1,
+        drain=PATIENCE,
+        radio={"carrier": carrier},
+        traffic=[flow("a", "c")],
     )
     words = ["up", running.file, "--out", running.out, "--pcap", "--json", "--metrics-port", "0"]
     sudo = os.environ | {"SUDO_UID": "4321", "SUDO_GID": "4322"}

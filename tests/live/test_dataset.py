@@ -23,4 +23,4 @@ def test_live_rows_match_simulated_ones_and_reach_a_plug_in(lab, write, tmp_path
         ]
     assert seen["live"] == pytest.approx(seen["sim"], abs=2)
     assert seen["live"][::4] == [0, 1, 1]
-    assert running.run()["custom"]["handed"] > 50
+    assert running.run("--set", "time_scale=auto")["custom"]["handed"] > 50

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import yaml
 
-from tests.live.labs import eventually
+from tests.live.labs import WAITING, carried_by, eventually
 from tests.support import TOPOLOGIES, chain, flow, losses, placed
 
 
@@ -34,7 +34,9 @@ def test_a_defence_restores_delivery_and_accuses_no_honest_node(lab, name):
 
 
 def test_rad_spares_rebroadcasts(lab):
-    summary = lab(**example("rad")).run("--set", "duration=7", "--set", "attacks.0.rate=20")
+    summary = lab(**example("rad"), **WAITING).run(
+        "--set", "duration=7", "--set", "attacks.0.rate=20"
+    )
     assert summary["rejected"]["redundant"] > 0
     assert summary["received"] > 0
 
@@ -53,27 +55,29 @@ def test_the_other_attacks(lab, carrier):
     def against(attack, **routing):
         nodes = chain("abcd") | placed(m=(100, 100), x=(100, 300))
         traffic = [flow("a", "d", rate=50, start=0.5)]
-        radio = {"carrier": carrier}
         return (
             lab(
                 nodes=nodes,
                 duration=4,
                 traffic=traffic,
                 attacks=[attack],
-                radio=radio,
                 routing=routing,
+                drain=5,
+                **carried_by(carrier),
             ),
         )
 
+    first_ring = {"node_traversal_time": "1s"}  # which reaches only m, and waits for its reply
     gray, pair, errors, tampered, marked = side_by_side(
         against({"type": "grayhole", "nodes": ["c"]}),
-        against({"type": "blackhole", "nodes": ["m", "x"], "collude": True}),
+        against({"type": "blackhole", "nodes": ["m", "x"], "collude": True}, **first_ring),
         against({"type": "forged-rerr", "nodes": ["m"]}),
         against({"type": "tamper", "nodes": ["c"]}, defences=["eaodv"]),
         against(
             {"type": "blackhole", "nodes": ["m"], "mark": True},
             protocol="aomdv",
             defences=["craomdv"],
+            **first_ring,
         ),
     )
     assert (0.3 < gray["pdr"] < 0.7, set(losses(gray)), gray["mean_hops"]) == (

@@ -27,9 +27,13 @@ def follow(page, folder, shorten=str):
     return done.stdout
 
 
-def test_the_tutorial(lab, tmp_path):
+def test_the_tutorial(lab, tmp_path, tmp_path_factory, monkeypatch):
+    def waiting(script):
+        return script.replace("duration=4s", "duration=4s --set time_scale=auto")
+
+    monkeypatch.setenv("EMU_LABS", str(tmp_path_factory.mktemp("labs")))  # its names are common
     try:
-        output = follow("docs/tutorial.md", tmp_path)
+        output = follow("docs/tutorial.md", tmp_path, waiting)
     finally:
         emu("down", "--lab", "chain")
     assert ("ttl=61" in output, "ttl=64" in output) == (True, True)
@@ -69,7 +73,7 @@ def test_the_tutorial_on_learning(lab, tmp_path):
     running = lab()
     running.file = folder.with_name("blackhole.yaml")
     keys = f"name={running.name}", "duration=6", "routing.defences=[{file: learning/learned.py}]"
-    keys += ("attacks=[{type: flood, nodes: [mallory], rate: 3}]",)
+    keys += ("attacks=[{type: flood, nodes: [mallory], rate: 3}]", "time_scale=auto")
     assert "mallory" in running.run(*(f"--set={key}" for key in keys))["detection"]["accused"]
 
 

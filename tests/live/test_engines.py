@@ -5,7 +5,7 @@ import json
 import pytest
 
 from emu import sweep
-from tests.live.labs import emu, eventually, round_trips
+from tests.live.labs import carried_by, emu, eventually, round_trips
 from tests.scraping import fetch, samples_in
 from tests.spec.test_cars import activity, sumo_trace
 from tests.support import chain, flow
@@ -23,7 +23,7 @@ def test_a_saturated_chain_carries_what_the_simulator_says(lab, tmp_path):
 
 
 def test_time_scale_slows_the_radio_but_not_the_results(lab):
-    traffic = [flow("a", "b", rate=20)]
+    traffic = [flow("a", "b", rate=80)]  # enough for a median in a short run
     running = lab(nodes=chain("ab"), radio="shared", time_scale=4, traffic=traffic).up()
     ping = running.exec("a", "ping", "-c5", "-i0.2", "-s512", "b")
     assert min(round_trips(ping)) > 4 * 2 * 2.5
@@ -35,7 +35,7 @@ def test_aomdv_fails_over_in_the_kernel_without_a_discovery(lab, carrier):
     places = {"s": [0, 0], "a": [200, 100], "b": [200, -100], "d": [400, 0]}
     running = lab(
         nodes={name: {"position": place} for name, place in places.items()},
-        radio={"carrier": carrier},
+        **carried_by(carrier),
         routing={"protocol": "aomdv", "ttl_start": 5},
         traffic=[flow("s", "d", rate=20)],
     ).up()
@@ -71,14 +71,15 @@ def test_a_move_lifts_a_node_out_of_range(lab):
 def test_a_car_relays_only_while_it_is_on_the_road(lab, write, carrier):
     trace = write(sumo_trace((0, 0, 5), (400, 0, 5), (200, 1, 3)), "cars.tcl")
     switches = write(activity((0, 0), (1, 0), (2, 1, 3)), "activity.tcl")
-    spans = [(2, 0, 0.9), (0, 1.2, 2.9), (0, 3.1, 4)]
+    bursts = [(2, 0, 4), (0, 1.2, 7), (0, 3.1, 4)]
+    rate = 4 if carrier == "relay" else 20  # close to each switch only where the clock waits
     running = lab(
         nodes=3,
         duration=4,
         drain=0.2,
-        radio={"carrier": carrier},
+        **carried_by(carrier),
         mobility={"file": str(trace), "activity": str(switches)},
-        traffic=[flow(source, 1, start=start, stop=stop) for source, start, stop in spans],
+        traffic=[flow(source, 1, start=start, count=n, rate=rate) for source, start, n in bursts],
     )
     summary = running.run()
     assert [each["received"] for each in summary["flows"]] == [0, 7, 0]

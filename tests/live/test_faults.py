@@ -10,7 +10,7 @@ import sys
 import pytest
 
 from emu.engines.live.control import registry
-from tests.live.labs import EMU, PIPES, emu, eventually
+from tests.live.labs import EMU, PATIENCE, PIPES, emu, eventually
 from tests.support import chain, flow, require_tool
 
 FLOW = {"nodes": chain("abc"), "duration": 2, "traffic": [flow("a", "c", rate=10)]}
@@ -39,7 +39,7 @@ def shell(script, *namespaces, **options):
 @pytest.mark.parametrize("carrier", ["kernel", "relay"])
 def test_a_lab_works_on_a_docker_like_host_and_leaves_its_things_alone(lab, carrier):
     require_tool("nft")
-    running = lab(**FLOW, radio={"carrier": carrier})
+    running = lab(**FLOW, drain=PATIENCE, radio={"carrier": carrier})
     done = shell(
         f"""
         mount -t tmpfs none /run; ip link set lo up
@@ -47,7 +47,7 @@ def test_a_lab_works_on_a_docker_like_host_and_leaves_its_things_alone(lab, carr
         nft add table inet host
         nft add chain inet host forward '{{ type filter hook forward priority 0; policy drop; }}'
         ip netns add a; ip link add wlan0 type veth peer p0; ip link add air type bridge
-        (exec -a 'emu a' sleep 60) >/dev/null 2>&1 & bystander=$!
+        (exec -a 'emu a' sleep 600) >/dev/null 2>&1 & bystander=$!
         trap 'kill $bystander' EXIT
         state() {{ ip netns; ip link; ip route; nft list ruleset; kill -0 $bystander; echo $?; }}
         before=$(state)
@@ -69,7 +69,7 @@ def test_more_nodes_than_the_soft_limit_on_open_files_allows(lab):
 
 def test_more_flows_than_the_limit_on_open_files(lab):
     running = lab(nodes=chain("ab"), duration=2, traffic=[flow("a", "b", count=1, start=1)] * 1100)
-    running.file.write_text(running.file.read_text() + "routing: {buffer_size: 2000}")
+    running.file.write_text(running.file.read_text() + "drain: 60\nrouting: {buffer_size: 2000}")
     done = shell(f"ulimit -n 1024; emu up {running.file} --out {running.out}")
     assert (done.returncode, running.summary()["received"]) == (0, 1100), done.stderr
 

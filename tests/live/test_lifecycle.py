@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.live.labs import emu, eventually
+from tests.live.labs import PING_ONCE, emu, eventually
 from tests.support import chain, flow
 
-BUSY = {"nodes": chain("abc"), "duration": 60, "traffic": [flow("a", "c", rate=20)]}
+BUSY = {"nodes": chain("abc"), "duration": 600, "traffic": [flow("a", "c", rate=20)]}
 
 
 def processes_of(running):
@@ -25,8 +25,9 @@ def processes_of(running):
 
 
 def namespace_holders(namespaces):
+    """Other than this process."""
     found = []
-    for process in Path("/proc").glob("[0-9]*"):
+    for process in set(Path("/proc").glob("[0-9]*")) - {Path("/proc/self").resolve()}:
         with suppress(OSError):
             links = [process / "ns/net", *(process / "fd").iterdir()]
             found += [link for link in links if os.readlink(link) in namespaces]
@@ -45,7 +46,7 @@ def test_nothing_is_left_but_the_results(lab, ending, processes):
     supervisor = running.in_foreground()
     eventually(lambda: (running.summary() or {}).get("received"))
     running.python("b", "import time; print('ready'); time.sleep(600)")
-    namespaces = {running.exec(n, "readlink", "/proc/self/ns/net").stdout.strip() for n in "abc"}
+    namespaces = {running.namespace_of(node) for node in "abc"}
     assert len(namespaces) == 3
     assert host_network() == before
     if ending == "down":
@@ -78,11 +79,12 @@ def test_ending_a_lab_while_it_starts(lab, number):
 
 
 def test_several_labs_are_kept_apart(lab):
-    first, second = lab(nodes=chain("ab")).up(), lab(nodes=chain("xy")).up()
+    patient = {"node_traversal_time": "10s"}  # so that one request is enough
+    first, second = lab(nodes=chain("ab"), routing=patient).up(), lab(nodes=chain("xy")).up()
     assert first.started["metrics"] != second.started["metrics"]
     assert "choose one with --lab" in emu("routes", "a", check=False).stderr
     assert "already running" in emu("up", first.file, check=False).stderr
-    first.exec("a", "ping", "-c", "1", "b")
+    first.exec("a", *PING_ONCE, "b")
     assert first.exec("a", "sh", "-c", "exit 7", check=False).returncode == 7
     assert first.down()["control"]["rreq"] == 1
     assert second.down()["control"]["total"] == 0
@@ -102,7 +104,7 @@ def test_a_failed_daemon_is_reported_and_the_lab_goes_on(lab, number):
     running = lab(**BUSY | {"nodes": chain("abcd")}).up()
     os.kill(running.started["nodes"][3]["pid"], number)
     eventually(lambda: running.summary()["fidelity"]["failed_nodes"])
-    running.exec("a", "ping", "-c", "1", "c")
+    running.exec("a", *PING_ONCE, "c")
     fidelity = running.down()["fidelity"]
     assert (fidelity["ok"], fidelity["failed_nodes"]) == (False, ["d"])
     assert running.summary()["pdr"] > 0.95

@@ -5,28 +5,29 @@ import signal
 import socket
 import subprocess
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 import yaml
 
-from tests.grafana import ask, graph, has_data, panels
+from emu.engines.live.processes import prometheus as own_prometheus
+from tests.grafana import ask, graph, has_data, node_choices, panels
 from tests.live.labs import emu, eventually
 from tests.scraping import HOSTILE, fetch, promtool, samples_in
 from tests.support import ROOT, chain, flow, placed, require_tool
 
 ANY_PORT = "--metrics-port", 0
 ATTACKED = {
-    "duration": 7,
+    "time_scale": "auto",
     "nodes": chain([HOSTILE, "r1", "r2", "bob"]) | placed(mallory=(200, -200), eve=(200, 200)),
     "radio": {"model": "shared"},
     "routing": {"defences": ["maodv", {"type": "rate-filter", "period": "250ms", "deviations": 1}]},
     "traffic": [flow(HOSTILE, "bob", rate=10, start=0.5), flow("r1", "r2", rate=10)],
     "attacks": [
         {"type": "blackhole", "nodes": ["mallory"]},
-        {"type": "flood", "nodes": ["eve"], "rate": 30, "start": 1.5},
+        {"type": "flood", "nodes": ["eve"], "rate": 30, "start": 1.5, "stop": 7},
         {"type": "grayhole", "nodes": ["r2"], "start": 3},
     ],
 }
@@ -37,13 +38,22 @@ class Counting(Defence):
 """
 
 
+@pytest.fixture
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """A port stays bound, so the kernel gives it to no other test; a server can still listen."""
+    with ExitStack() as held:
+
+        def reserve():
+            holder = held.enter_context(socket.socket())
+            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            holder.bind(("127.0.0.1", 0))
+            return holder.getsockname()[1]
+
+        yield reserve
 
 
 @pytest.fixture
-def scraper(tmp_path):
+def scraper(tmp_path, free_port):
     """Prometheus with the shipped configuration, on ports of its own. Gives its URL and targets."""
     require_tool("prometheus")
     ports, address = (free_port(), free_port()), f"127.0.0.1:{free_port()}"
@@ -113,13 +123,13 @@ def test_prometheus_sees_an_attacked_lab_to_its_end(lab, scraper, write):
     promtool("check", "metrics", text=fetch(running.started["metrics"]))
     eventually(lambda: ask(prometheus, "query", query="emu_scenario_time_seconds > 6")["result"])
     during = time.time()
-    eventually(lambda: running.summary()["status"] == "complete")
+    assert running.down()["status"] == "complete"
     eventually(lambda: ask(prometheus, "query", query="max(up) == 0")["result"])
     assert ask(prometheus, "label/lab/values") == [running.name]
     check_counters(prometheus, running.summary())
 
     # The next lab has the same port, and a third runs beside it.
-    nodes = chain("ab") | {"c": {"position": [0, 50], "run": "sleep 9"}}
+    nodes = chain("ab") | {"c": {"position": [0, 50], "run": "sleep 600"}}
     traffic, radio = [flow("a", "b", protocol="tcp")], {"rate": "1mbit", "carrier": "relay"}
     keys = {
         "energy": {"initial": 100},
@@ -127,11 +137,12 @@ def test_prometheus_sees_an_attacked_lab_to_its_end(lab, scraper, write):
     }
     later = lab(nodes=nodes, traffic=traffic, radio=radio, **keys).up("--metrics-port", port)
     lonely = lab(nodes=1).up("--metrics-port", second_port)
-    eventually(
-        lambda: ask(prometheus, "query", query="min(emu_scenario_time_seconds) > 3")["result"]
-    )
+    both = "count(emu_scenario_time_seconds > 3) == 2"
+    eventually(lambda: ask(prometheus, "query", query=both)["result"])
     runs, now = {run.split()[-1]: run for run in ask(prometheus, "label/run/values")}, time.time()
     first = runs[running.name.replace("<script>", "_script_")]
+    offered = [node_choices(prometheus, run) for run in (first, runs[later.name])]
+    assert offered == [set(ATTACKED["nodes"]), {*"abc"}]
     check_graph(panels(prometheus, start, during, first))
     ended = [panels(prometheus, start, now, first, node) for node in (HOSTILE, "r1", "r2")]
     second, third = (panels(prometheus, start, now, runs[each.name]) for each in (later, lonely))
@@ -202,6 +213,15 @@ def test_a_lab_runs_its_own_prometheus_and_leaves_nothing_of_it(lab, ending):
     eventually(lambda: not (process / "root").exists() and not listeners(urlsplit(url).port))
     assert not data.exists()
     assert Path("/proc/self/mounts").read_text() == mounts
+
+
+def test_labs_that_start_together_give_their_prometheus_different_ports(monkeypatch, free_port):
+    monkeypatch.setattr(own_prometheus, "DEFAULT_PORT", usual := free_port())
+    with ExitStack() as cleanup:
+        first, second = (own_prometheus._reserve_port(cleanup) for _ in range(2))
+        assert first == usual != second
+    with ExitStack() as cleanup:
+        assert own_prometheus._reserve_port(cleanup) == usual
 
 
 def test_a_lab_that_cannot_be_monitored_says_why_and_leaves_nothing(lab, tmp_path):

@@ -11,7 +11,7 @@ COUNT_DATAGRAMS = """
 import socket
 s = socket.socket(type=socket.SOCK_DGRAM)
 s.bind(("", 9000))
-s.settimeout(20)
+s.settimeout(120)
 print("ready")
 print([s.recvfrom(99)[1][0] for _ in range(3)])
 """
@@ -45,7 +45,12 @@ def mixed(lab, ns3peer):
 
         def start(*options):
             address = f"--ip=10.77.0.{'abcde'.index(name) + 1}"
-            fixed = ("--if=wlan0", "--prefix=0", "--ns3::ArpCache::DeadTimeout=1s", "--duration=90")
+            fixed = (
+                "--if=wlan0",
+                "--prefix=0",
+                "--ns3::ArpCache::DeadTimeout=1s",
+                "--duration=300",
+            )
             peer = running.background(name, ns3peer, address, *fixed, *options)
             assert peer.stdout.readline() == "ready\n"
 
@@ -58,7 +63,7 @@ def mixed(lab, ns3peer):
 def test_a_ping_through_or_to_ns3(mixed, name):
     running, start = mixed(name)
     start()
-    ping = running.exec("a", "ping", "-c", "5", "-i", "0.5", "-w", "15", "e")
+    ping = running.exec("a", "ping", "-c", "5", "-i", "0.5", "-w", "120", "e")
     assert ping.stdout.count("ttl=61") >= 5
 
 

@@ -36,27 +36,28 @@ def test_a_lab_is_watched_and_changed_by_hand(lab, browser):
             "watched.run.replay.hops.length == 2 && watched.stage.places.length"
         )
     )
-    assert browser.texts(".tile dd")[0].endswith("%")
+    eventually(lambda: browser.texts(".tile dd")[0].endswith("%"))
     browser.drag(place_of(browser, 1), place_of(browser, 1))
     eventually(lambda: f"{HOSTILE} {HOSTILE} 1" in browser.texts(".routes tr"))
 
     browser.enter(".switches select", "grayhole")
     browser.click("button.attack")
     eventually(lambda: browser.evaluate("watched.stage.lostBy(1)"))
-    assert "grayhole attack starts at b" in " ".join(browser.texts(".moments button"))
+    eventually(lambda: "grayhole attack starts at b" in " ".join(browser.texts(".moments button")))
     for button, now, then in (
         ("attack", "Stop attack", "Start attack"),
         ("power", "Switch off", "Switch on"),
         ("power", "Switch on", "Switch off"),
     ):
-        assert browser.texts(f"button.{button}") == [now]
+        eventually(lambda: browser.texts(f"button.{button}") == [now])  # noqa: B023
         browser.click(f"button.{button}")
         eventually(lambda: browser.texts(f"button.{button}") == [then])  # noqa: B023
 
     (x, y), (_, row) = place_of(browser, 3), place_of(browser, 1)
     browser.drag((x, y), (x, (y + 3 * row) / 4))
     eventually(lambda: browser.evaluate("watched.run.replay.links.length") == 5)
-    assert browser.on(".plot .curve", "element.getAttribute('d').length > 10") == [True] * 3
+    is_drawn = "element.getAttribute('d').length > 10"
+    eventually(lambda: browser.on(".plot .curve", is_drawn) == [True] * 3)
     assert (browser.complaints(), set(browser.requests())) == ([], {url})
 
     summary = running.down()
@@ -100,3 +101,17 @@ def test_only_the_holder_of_the_url_is_served_and_no_request_does_harm(lab):
     )
     assert (asked, len(asked) > 5) == (started, True)
     assert not any(secret[1:-1] in path.read_text() for path in running.out.iterdir())
+
+
+def test_status_names_an_attack_that_was_started_by_hand(lab):
+    running = lab(nodes=chain("ab"), attacks=[{"type": "flood", "nodes": ["a"]}]).up("--web")
+
+    def after(node, attack):
+        order = {"command": "attack", "node": node, "type": attack}
+        assert request(running.started["web"], order)[0] == 200
+        return [node["attacks"] for node in running.ask("status")["nodes"]]
+
+    assert after("a", "flood") == [["flood"], []]
+    assert after("b", "grayhole") == [["flood"], ["grayhole"]]
+    assert "aodv, grayhole" in running.command("status").stdout
+    assert after("b", None) == [["flood"], []]

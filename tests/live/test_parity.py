@@ -6,6 +6,7 @@ import pytest
 
 import emu
 from emu_daemon.defences.catalogue import DEFENCES
+from tests.live.labs import WAITING
 from tests.live.labs import emu as command
 from tests.support import chain, flow, placed
 
@@ -87,7 +88,8 @@ class Crash(Defence):
 
 def test_a_crashed_source_loses_its_packets_and_fails_its_sweep(lab, write, tmp_path):
     routing = {"defences": [{"file": str(write(CRASHES, "crash.py"))}]}
-    running = lab(nodes=chain("ab"), duration=2, routing=routing, traffic=[flow("a", "b", rate=10)])
+    traffic = [flow("a", "b", rate=10)]
+    running = lab(nodes=chain("ab"), duration=2, routing=routing, traffic=traffic, **WAITING)
     summary = running.run()
     assert (summary["sent"], summary["received"], summary["drops"]["node_down"]) == (20, 6, 14)
     for _ in range(2):

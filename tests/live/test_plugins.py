@@ -6,21 +6,29 @@ import pytest
 
 from emu.engines.sim.session import simulate
 from tests.detour import BITES, detour
+from tests.live.labs import PATIENCE, WAITING, carried_by
 from tests.live.labs import emu as command
 from tests.slips import FIRST, SLIPS, source_of
 from tests.support import COURIER, chain, check_courier, flow, scenario_of
 
-WAITING = {"time_scale": "auto"}
+# The same losses as in COURIER, but far from the attack's ends, for a clock that does not wait.
+BURSTS = {
+    "traffic": [flow("a", "c", rate=100, count=15), flow("a", "c", rate=100, count=5, start=1.6)],
+    "attacks": [COURIER["attacks"][0] | {"start": 1, "stop": 2.3}],
+}
 
 
 @pytest.mark.parametrize("carrier", ["kernel", "relay"])
 def test_a_live_defence_resends_what_was_not_signed_for(lab, carrier):
-    check_courier(lab(**COURIER, radio={"carrier": carrier}).run())
+    topology = COURIER | BURSTS if carrier == "kernel" else COURIER
+    check_courier(lab(**topology, **carried_by(carrier)).run())
 
 
 def test_programs_work_across_a_defence_that_handles_each_packet(lab):
     running = lab(nodes=chain("abc"), routing={"defences": ["watchdog"]}).up()
-    assert "ttl=63" in running.exec("a", "ping", "-c", "1", "-s", "3000", "-W", "5", "c").stdout
+    assert (
+        "ttl=63" in running.exec("a", "ping", "-c", "1", "-s", "3000", "-W", PATIENCE, "c").stdout
+    )
     assert running.ask("routes", "a")["defences"]["watchdog"]["ratings"][0]["node"] == "b"
 
 
@@ -62,6 +70,7 @@ def test_slips_and_prints_reach_the_terminal(lab, write):
         duration=2,
         traffic=[flow("a", "z")],
         attacks=attacks,
+        **WAITING,
     )
     done = command("up", made.file, "--out", made.out, "--json")
     assert json.loads(done.stdout)["fidelity"]["failed_nodes"] == [*names]

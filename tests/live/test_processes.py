@@ -8,8 +8,8 @@ import pytest
 
 import emu
 from benchmarks.leftovers import kill_labs
+from tests.live.labs import LASTING, PING_ONCE, WAITING, carried_by, eventually
 from tests.live.labs import emu as command
-from tests.live.labs import eventually
 from tests.support import chain, flow
 from tests.wireshark import departures
 
@@ -39,10 +39,9 @@ def pids(running):
 
 @pytest.mark.parametrize("carrier", ["kernel", "relay"])
 def test_nodes_in_one_process_keep_their_own_networks(lab, carrier):
-    running = lab(**SHARED, radio={"carrier": carrier}).up()
+    running = lab(**SHARED, **carried_by(carrier), routing=LASTING).up()
     assert len(set(pids(running))) == 1
-    assert "ttl=62" in running.exec("a", "ping", "-c", "1", "-W", "5", "d").stdout
-    running.background("a", "ping", "-i", "0.5", "d")  # or the routes might expire
+    assert "ttl=62" in running.exec("a", *PING_ONCE, "d").stdout
     assert "via 10.77.0.2" in running.exec("a", "ip", "route", "get", "10.77.0.4").stdout
     assert "via" not in running.exec("c", "ip", "route", "get", "10.77.0.4").stdout
     assert [r["hops"] for r in running.ask("routes", "b")["routes"] if r["destination"] == "d"] == [
@@ -53,7 +52,7 @@ def test_nodes_in_one_process_keep_their_own_networks(lab, carrier):
 
 def test_a_plug_in_opens_its_sockets_in_its_own_node(lab, trouble):
     binds = "socket.socket().bind(('10.77.0.%d' % (self.address & 255), 80))"
-    summary = lab(**SHARED, duration=1, attacks=trouble(binds, "abcd")).run()
+    summary = lab(**SHARED, duration=1, **WAITING, attacks=trouble(binds, "abcd")).run()
     assert (summary["attackers"], summary["fidelity"]["failed_nodes"]) == ([*"abcd"], [])
 
 
@@ -107,6 +106,23 @@ def test_a_paused_process_pauses_the_clock(lab):
     assert (first, running.down()["fidelity"]["ok"]) == (second, True)
 
 
+def test_the_clock_does_not_wait_for_a_node_that_has_nothing_to_do(lab):
+    running = lab(nodes=2, **WAITING).up()
+    eventually(lambda: running.summary()["duration_s"] > 0.1)
+
+
+def test_a_source_that_is_behind_at_ctrl_c_loses_nothing(lab, trouble, tmp_path):
+    stuck, go = tmp_path / "stuck", tmp_path / "go"
+    code = f"open('{stuck}', 'w')\n        while not os.path.exists('{go}'): time.sleep(0.1)"
+    running = lab(nodes=chain("ab"), traffic=[flow("a", "b", rate=50)], attacks=trouble(code, "a"))
+    supervisor = running.in_foreground()
+    eventually(lambda: stuck.exists() and (running.summary() or {}).get("duration_s", 0) > 0.5)
+    supervisor.send_signal(signal.SIGINT)
+    go.touch()
+    supervisor.wait()
+    assert running.summary()["received"] == running.summary()["sent"] > 25
+
+
 @pytest.mark.parametrize("processes", ["each", 1])
 def test_an_overloaded_lab_kills_nobody_and_says_what_to_do(lab, processes):
     running = lab(
@@ -129,7 +145,7 @@ def test_an_overloaded_lab_kills_nobody_and_says_what_to_do(lab, processes):
 
 def test_no_message_lists_every_node(lab, trouble):
     names = [f"n{number}" for number in range(60)]
-    running = lab(nodes=60, duration=1, attacks=trouble("1 / 0", names))
+    running = lab(nodes=60, duration=1, **WAITING, attacks=trouble("1 / 0", names))
     done = command("up", running.file, "--out", running.out)
     assert len(running.summary()["fidelity"]["failed_nodes"]) == 60
     assert len(done.stdout + done.stderr) < 1500

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from tests.live.labs import dissect, eventually
+from tests.live.labs import LASTING, PATIENCE, PING_ONCE, dissect, eventually
 from tests.support import chain, placed, require_tool
 
 LISTEN = """
@@ -19,16 +19,18 @@ print(s.recv(99).decode())
 
 @pytest.fixture(params=["kernel", "relay"])
 def five(request, lab):
-    return lab(nodes=chain("abcde") | placed(far=(0, 900)), radio={"carrier": request.param}).up()
+    nodes = chain("abcde") | placed(far=(0, 900))
+    return lab(nodes=nodes, routing=LASTING, radio={"carrier": request.param}).up()
 
 
 def test_the_first_ping_crosses_four_hops_and_tshark_reads_it_all(five):
     with five.capturing("b") as capture:
-        ping = five.exec("a", "ping", "-c", "1", "-W", "5", "e")
+        ping = five.exec("a", *PING_ONCE, "e")
         five.exec("a", "ping", "-c", "6", "-i", "0.3", "e")
         (route,) = [r for r in five.ask("routes", "a")["routes"] if r["destination"] == "e"]
         five.command("move", "e", 800, 2000)
-        five.exec("a", "ping", "-c", "2", "-W", "1", "e", check=False)
+        five.background("a", "ping", "-i", "0.3", "e")
+        eventually(lambda: "via" not in five.exec("a", "ip", "route", "get", "10.77.0.5").stdout)
     assert "icmp_seq=1 ttl=61" in ping.stdout
     assert (route["next_hop"], route["hops"]) == ("b", 4)
     assert set(dissect(capture, "udp.port == 654", "aodv.type")) == {"1", "2", "3"}
@@ -39,11 +41,13 @@ def test_the_first_ping_crosses_four_hops_and_tshark_reads_it_all(five):
 
 def test_tcp_and_udp(five):
     require_tool("iperf3")
-    five.background("e", "iperf3", "--server")
-    eventually(lambda: ":5201" in five.exec("e", "ss", "-ltn").stdout)
+    for port in (5201, 5202):  # a server does not listen for a moment after each test
+        five.background("e", "iperf3", "--server", "-p", port)
+    for port in (5201, 5202):
+        five.wait_for_server("e", port)
     tcp = json.loads(five.exec("a", "iperf3", "-c", "e", "-n", "5M", "--json").stdout)
     assert tcp["end"]["sum_received"]["bytes"] > 1e6
-    udp = json.loads(five.exec("a", "iperf3", "-c", "e", "-u", "-t", "1", "--json").stdout)
+    udp = json.loads(five.exec("a", "iperf3", "-c", "e", "-p", 5202, "-uk", 80, "--json").stdout)
     assert udp["end"]["sum"]["packets"] > 50
     assert udp["end"]["sum"]["lost_packets"] == 0
 
@@ -73,7 +77,7 @@ print("sent")
 
 def test_an_unreachable_node_gives_host_unreachable_after_one_discovery(lab):
     running = lab(nodes=chain("ab") | placed(far=(0, 900)), routing={"net_diameter": 9}).up()
-    ping = running.exec("a", "ping", "-c", "3", "-i", "0.2", "-W", "9", "far", check=False)
+    ping = running.exec("a", "ping", "-c", "3", "-i", "0.2", "-W", PATIENCE, "far", check=False)
     assert ping.returncode == 1
     assert re.search("Destination Host Unreachable", ping.stdout)
     running.down()

@@ -55,7 +55,7 @@ def test_a_user_runs_a_lab_that_no_other_can_reach(as_users, carrier):
     done = as_users(
         f"""
         as 54321 up lab.yaml --detach --out out --pcap --metrics-port 0
-        as 54321 exec a -- ping -c 1 -W 5 c >&2
+        as 54321 exec a -- ping -c 1 -W 120 c >&2
         as 54321 exec b -- {sys.executable} -m emu routes a >&2
         as 54321 capture b --count 3 --out b.pcap
         as 54322 status || true

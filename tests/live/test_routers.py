@@ -1,5 +1,6 @@
 """Other people's routers, and the kernel's TCP."""
 
+import fcntl
 from pathlib import Path
 
 import pytest
@@ -79,13 +80,17 @@ def test_a_router_of_ones_own_without_a_daemon(lab):
     assert (summary["pdr"], summary["nrl"]) == (1, None)
 
 
-def test_a_router_that_fails_is_reported(lab):
+def test_a_router_that_fails_is_reported(lab, tmp_path):
     missing = lab(nodes=2, routing={"protocol": "external", "command": "no-such-router"})
     done = emu("up", missing.file, "--out", missing.out, check=False)
     assert (done.returncode, "no-such-router: command not found" in done.stderr) == (1, True)
     assert "not found" in (missing.out / "programs/n0-router.log").read_text()
-    dying = lab(nodes=2, duration=2, routing={"protocol": "external", "command": "sleep 1"})
-    assert dying.run()["fidelity"]["failed_nodes"] == ["n0", "n1"]
+    with (tmp_path / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        dying = lab(nodes=2, routing={"protocol": "external", "command": f"flock {lock.name} true"})
+        dying.up()
+    eventually(lambda: dying.summary()["fidelity"]["failed_nodes"] == ["n0", "n1"])
+    assert dying.down()["fidelity"]["failed_nodes"] == ["n0", "n1"]
 
 
 def test_tcp_is_measured_apart_from_udp(lab):
@@ -126,15 +131,16 @@ def test_tcp_keeps_to_its_window_and_its_stop_and_counts_only_its_own_bytes(lab)
 
 def test_a_tcp_flow_connects_again_when_its_node_is_back(lab):
     events = [{"at": 0.5, "down": "a"}, {"at": 1, "up": "a"}]
-    routing = {"protocol": "external", "command": "ip route add 10.77/16 dev wlan0; sleep 60"}
+    routing = {"protocol": "external", "command": "ip route add 10.77/16 dev wlan0; sleep 600"}
     running = lab(
-        duration=2,
         nodes=chain("ab"),
         radio={"rate": "1mbit", "carrier": "relay"},
         routing=routing,
         traffic=[flow("a", "b", protocol="tcp")],
         events=events,
     )
-    running.run("--pcap")
+    running.up("--pcap")
+    eventually(lambda: running.summary()["tcp"]["bytes"] > 70_000)  # more than fits in 0.5 s
+    running.down()
     ports = dissect(running.out / "capture.pcap", "tcp.len > 100", "tcp.srcport")
     assert len(set(ports)) == 2

@@ -8,7 +8,7 @@ import pytest
 import yaml
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.live.labs import PIPES, eventually
+from tests.live.labs import PIPES, WAITING, carried_by, eventually
 from tests.support import TOPOLOGIES, chain, flow, losses, placed
 
 
@@ -22,7 +22,7 @@ def test_a_flow_recovers_at_once_when_its_relay_moves_away(lab, carrier):
     running = lab(
         nodes=chain("abcd") | placed(spare=(400, 900)),
         duration=4,
-        radio={"carrier": carrier},
+        **carried_by(carrier),
         routing={"hellos": False},  # so only link feedback can tell
         traffic=[flow("a", "d", rate=20)],
         events=[
@@ -40,7 +40,9 @@ def test_cut_restore_down_and_up(lab):
     events = [{"at": 1, "cut": ["a", "b"]}, {"at": 1.5, "restore": ["a", "b"]}]
     events += [{"at": 3, "down": "a"}, {"at": 4, "up": "a"}]
     traffic, routing = [flow("a", "b", rate=10, start=0.05)], {"delete_period": "1s"}
-    running = lab(nodes=chain("ab"), duration=6, routing=routing, traffic=traffic, events=events)
+    running = lab(
+        nodes=chain("ab"), duration=6, routing=routing, traffic=traffic, events=events, **WAITING
+    )
     assert set(losses(running.run())) == {"node_down"}
     arrivals = [event["t"] for event in running.events("received")]
     assert not [time for time in arrivals if 1.2 < time < 1.5 or 3.2 < time < 4]
@@ -50,7 +52,7 @@ def test_cut_restore_down_and_up(lab):
 def test_a_black_hole_takes_a_flow_and_the_blame(lab):
     example = yaml.safe_load((TOPOLOGIES / "blackhole.yaml").read_text()) | {"duration": 4}
     assert lab(**example).run("--set", "attacks=[]")["pdr"] >= 0.95
-    summary = lab(**example).run()
+    summary = lab(**example, **WAITING).run()
     assert summary["pdr"] < 0.2
     assert summary["drops_by_node"] == {
         "mallory": {"attacker": summary["sent"] - summary["received"]}
@@ -59,7 +61,7 @@ def test_a_black_hole_takes_a_flow_and_the_blame(lab):
 
 def test_a_flood_reaches_every_node_and_the_metrics_show_it(lab):
     attacks = [{"type": "flood", "nodes": ["a"], "rate": 10, "start": 0.5, "stop": 2.5}]
-    running = lab(nodes=chain("abcde"), attacks=attacks).up()
+    running = lab(nodes=chain("abcde"), attacks=attacks, **WAITING).up()
 
     def requests():
         sent = [s for s in scrape(running) if s.name == "emu_control_sent_total"]

@@ -8,7 +8,7 @@ from statistics import median
 import pytest
 
 from emu.engines.live.features import NETEM
-from tests.live.labs import round_trips
+from tests.live.labs import LASTING, PING_ONCE, carried_by, round_trips
 from tests.support import chain, flow, require
 
 
@@ -25,7 +25,7 @@ def test_delay_loss_and_rate_are_measured_and_follow_a_move(lab, carrier):
     running = lab(
         nodes={"a": {"position": [0, 0]}, "b": {"position": [50, 0]}},
         duration=18,
-        time_scale=2 if carrier == "kernel" else 1,
+        time_scale=2 if carrier == "kernel" else "auto",
         radio=radio,
         routing={"hellos": False},
         # Frames of 500 bytes: a trickle, then more than the link takes; and the same at the edge.
@@ -52,8 +52,10 @@ def test_delay_loss_and_rate_are_measured_and_follow_a_move(lab, carrier):
 
 def test_explicit_links_shape_each_hop_of_a_ping(lab, carrier):
     links = [{"between": ["a", "b"], "delay": "100ms"}, {"between": ["b", "c"], "delay": "250ms"}]
-    running = lab(nodes=chain("abc"), links=links, radio={"carrier": carrier}).up()
-    ping = running.exec("a", "ping", "-c", "9", "-i", "0.3", "c")
+    routing = LASTING | {"ttl_start": 2}
+    running = lab(nodes=chain("abc"), links=links, routing=routing, radio={"carrier": carrier}).up()
+    running.exec("a", *PING_ONCE, "c")  # which waits for the route
+    ping = running.exec("a", "ping", "-c", "9", "-i", "0.2", "c")
     assert median(round_trips(ping)) == pytest.approx(700, rel=0.1)
 
 
@@ -61,7 +63,7 @@ def test_frames_in_flight_do_not_fill_the_queue_but_waiting_ones_do(lab, carrier
     running = lab(
         nodes=chain("ab"),
         duration=8,
-        radio={"carrier": carrier, "rate": "100kbit", "delay": "600ms", "queue": 20},
+        **carried_by(carrier, rate="100kbit", delay="600ms", queue=20),
         routing={"hellos": False, "node_traversal_time": "1s", "active_route_timeout": "30s"},
         traffic=[
             flow("a", "b", count=1),

@@ -34,7 +34,7 @@ class Browser:
     def close(self):
         self._process.stdin.close()  # at which it quits
         try:
-            self._process.wait(20)
+            self._process.wait(120)
         finally:
             self._process.kill()
             self._process.stdout.close()

@@ -2,6 +2,7 @@
 
 import re
 import socket
+from time import monotonic
 from urllib.error import HTTPError
 
 import pytest
@@ -122,3 +123,20 @@ def test_a_busy_port_is_an_error_only_if_it_was_asked_for(monkeypatch):
         monkeypatch.setattr(endpoint, "USUAL_PORTS", [port])
         with Endpoint("127.0.0.1", None) as server:
             assert server.socket.getsockname()[1] != port
+
+
+@pytest.mark.parametrize(("timeout", "waits"), [("1", True), ("10", False), ("", False)])
+def test_only_a_prometheus_that_comes_each_second_may_be_late(monkeypatch, timeout, waits):
+    waited = []
+    with Endpoint("127.0.0.1", 0) as server:
+        monkeypatch.setattr(server._scraped, "wait_for", lambda *_: waited.append(True))
+        server.note_scrape(monotonic() - 1.6, timeout)
+        server.wait_for_last_scrape()
+    assert bool(waited) == waits
+
+
+def test_a_run_is_not_drained_while_a_source_is_behind():
+    recorder = Run(nodes=chain("ab"), traffic=[flow("a", "b", start=1)]).recorder
+    assert [recorder.awaits_packets(until) for until in (0.9, 1)] == [False, True]
+    recorder.failed.add(0)
+    assert not recorder.awaits_packets(1)
