@@ -10,13 +10,15 @@ MTU = 1500
 HEADER_SIZE = 20
 UDP_HEADER_SIZE = 8
 DEFAULT_TTL = 64
-HOST_UNREACHABLE, TIME_EXCEEDED = bytes((3, 1)), bytes((11, 0))  # ICMP's type and code
+# ICMP's type and code
+HOST_UNREACHABLE, PORT_UNREACHABLE, TIME_EXCEEDED = bytes((3, 1)), bytes((3, 3)), bytes((11, 0))
 
 _HEADER = struct.Struct("!BxH2xHBBHII")
 _ENDPOINTS = struct.Struct("!12xII")
 _DONT_FRAGMENT = 0x4000
 _CHECKSUM_OFFSETS = {TCP: 16, UDP: 6}
 _ICMP_ERRORS = frozenset({3, 4, 5, 11, 12})
+_QUOTED = 548  # bytes of the packet that an ICMP error repeats, as in Linux
 
 
 def is_packet(data: bytes) -> bool:
@@ -53,6 +55,10 @@ def fingerprint(packet: bytes) -> bytes:
     return blake2s(packet[:8] + packet[9:10] + packet[12:], digest_size=16).digest()
 
 
+def is_whole_datagram(packet: bytes) -> bool:
+    return packet[9] == UDP and not _is_fragment(packet)
+
+
 def udp_payload(packet: bytes, port: int) -> bytes | None:
     """The payload, if this is a UDP datagram to `port`."""
     start = _header_size(packet)
@@ -77,7 +83,7 @@ def icmp_error(kind: bytes, packet: bytes, reporter: Address) -> bytes | None:
     start = _header_size(packet)
     if packet[9] == ICMP and _ICMP_ERRORS.intersection(packet[start : start + 1]):
         return None
-    message = _with_checksum(kind + bytes(6) + packet[: start + 64], 2)
+    message = _with_checksum(kind + bytes(6) + packet[:_QUOTED], 2)
     return _packet(reporter, endpoints(packet)[0], ICMP, message, DEFAULT_TTL)
 
 

@@ -1,5 +1,6 @@
 """A node on the virtual clock. It does what Linux does for a live one."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 
 from emu.addressing import address_of
@@ -12,6 +13,8 @@ from emu_daemon.host import Clock, Drop, Host, Tunnel
 from emu_daemon.node import Daemon
 from emu_daemon.wire import ethernet, ipv4
 from emu_daemon.wire.addresses import Address
+
+_ERROR_BURST = 6  # Linux sends a host so many ICMP errors at once, and then one a second
 
 
 class SimNode:
@@ -46,6 +49,7 @@ class SimNode:
         self._clock = clock
         self._transmit = transmit
         self._queues = queues
+        self._errors_until: dict[Address, float] = {}
         self._diverting = self._diverting_own = self._shows_arrivals = self._withholds = False
 
     def start(self) -> None:
@@ -81,7 +85,18 @@ class SimNode:
         self._withholds = withhold
 
     def deliver(self, packet: bytes) -> None:
-        self.application.receive(ipv4.udp_payload(packet, FLOW_PORT) or b"", ipv4.ttl_of(packet))
+        payload = ipv4.udp_payload(packet, FLOW_PORT)
+        if payload is not None and self.application.incoming:
+            self.application.receive(payload, ipv4.ttl_of(packet))
+        elif ipv4.is_whole_datagram(packet) and self._may_answer(ipv4.endpoints(packet)[0]):
+            self.send_packet(ipv4.icmp_error(ipv4.PORT_UNREACHABLE, packet, self.address) or b"")
+
+    def _may_answer(self, source: Address) -> bool:
+        now = self._clock.now()
+        spent = max(self._errors_until.get(source, -math.inf), now - _ERROR_BURST) + 1
+        if spent <= now:
+            self._errors_until[source] = spent
+        return spent <= now
 
     def queued(self) -> int:
         return self._queues[self._index]
