@@ -9,6 +9,8 @@ from typing import Any, Protocol
 from emu_daemon.keys import Keys
 from emu_daemon.wire.addresses import Address
 
+WEAKEST_SIGNAL = -64.4  # dBm that a radio decodes. ns-2's: 0.28 W after 250 m of two-ray ground
+
 
 class Drop(StrEnum):
     """Why a node gave up a data packet."""

@@ -152,6 +152,10 @@ class Daemon:
         for observer in self._observers:
             observer.hear(frame, signal)
 
+    def gauge(self, sender: Address, signal: float) -> None:
+        for plugin in self.router.plugins if self.router else ():
+            plugin.on_signal(sender, signal)
+
     def hear_accomplice(self, sender: Address, attack: str, data: bytes) -> None:
         plugins, clock = self.router.plugins if self.router else (), self.host.clock
         running = [p for p in plugins if isinstance(p, Attack) and p.enlisted.type == attack]

@@ -2,7 +2,7 @@
 
 from emu_daemon.attacks.base import Attack
 from emu_daemon.defences.base import Defence
-from emu_daemon.host import Clock, Drop
+from emu_daemon.host import WEAKEST_SIGNAL, Clock, Drop
 from emu_daemon.keys import Keys
 from emu_daemon.observing.features import Features
 from emu_daemon.options import (
@@ -31,12 +31,11 @@ from emu_daemon.wire.ipv4 import endpoints, fingerprint, ttl_of, udp_packet
 from emu_daemon.wire.messages import Custom, Extension, Message, Rerr, Rrep, Rreq, Unreachable
 
 __all__ = [
-    "BROADCAST", "LARGEST_MESSAGE", "NETWORK", "Address", "Amount", "Attack", "Choice", "Clock",
-    "Count", "Custom", "Defence", "Drop", "Envelope", "Extension", "Features", "Hops", "Keys",
-    "MalformedError",
-    "Message", "Named", "NodeAddress", "Overheard", "Path", "PerSecond", "Period", "Quantity",
-    "Recent", "RecentSet", "Rerr", "Rrep", "Rreq", "Seconds", "SequenceNumber", "Share", "Tables",
-    "Unreachable", "Verdict", "advanced", "decode", "difference", "dotted", "encode", "endpoints",
-    "extension", "fingerprint", "newest", "packed", "ttl_of",
-    "udp_packet", "with_extension",
+    "BROADCAST", "LARGEST_MESSAGE", "NETWORK", "WEAKEST_SIGNAL", "Address", "Amount", "Attack",
+    "Choice", "Clock", "Count", "Custom", "Defence", "Drop", "Envelope", "Extension", "Features",
+    "Hops", "Keys", "MalformedError", "Message", "Named", "NodeAddress", "Overheard", "Path",
+    "PerSecond", "Period", "Quantity", "Recent", "RecentSet", "Rerr", "Rrep", "Rreq", "Seconds",
+    "SequenceNumber", "Share", "Tables", "Unreachable", "Verdict", "advanced", "decode",
+    "difference", "dotted", "encode", "endpoints", "extension", "fingerprint", "newest", "packed",
+    "ttl_of", "udp_packet", "with_extension",
 ]  # fmt: skip

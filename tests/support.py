@@ -80,3 +80,14 @@ def check_courier(summary):
     assert summary["custom"] == {"arrived": 20, "originated": 20, "passing": 25, "resent": 5}
     rows = [{"at": name, "me": name, "packets": 0} for name in "abc"]
     assert summary["tables"] == {"Courier.waiting": rows}
+
+
+# The short way's relay leaves at 15 m/s. The long way stays.
+WALKING_RELAY = {
+    "nodes": [*"azhir"],
+    "mobility": {"file": str(Path(__file__).parent / "data/walking.movements")},
+    "duration": 13,
+    "radio": "shared",
+    "routing": {"defences": ["vouch"]},
+    "traffic": [flow("a", "z", rate=4, start=1)],
+}

@@ -1,7 +1,7 @@
 # Alice fetches a file from Bob's web server, while Mallory is a black hole.
 #   sudo emu up topologies/download.yaml                                   the download fails
 #   sudo emu up topologies/download.yaml --set 'routing.defences=[vouch]'  it succeeds
-duration: 15s
+duration: 20s
 time_scale: auto
 radio: {model: shared}
 nodes:
@@ -9,7 +9,7 @@ nodes:
     position: [0, 0]
     run:
       - command: >-
-          curl -sSf --max-time 12 -o /dev/null -w '%{size_download} bytes in %{time_total} s\n' http://bob/file
+          curl -sSf --connect-timeout 10 -o /dev/null -w '%{size_download} bytes in %{time_total} s\n' http://bob/file
         start: 1s
   relay1: {position: [200, 0]}
   relay2: {position: [400, 0]}

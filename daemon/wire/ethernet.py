@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 
 from emu_daemon.wire import codec, ipv4
 from emu_daemon.wire.addresses import Address, mac_of, owner_of
-from emu_daemon.wire.messages import AODV_PORT
+from emu_daemon.wire.messages import AODV_PORT, CUSTOM_KINDS
 
 HEADER_SIZE = 14
 LARGEST_CONTROL = ipv4.MTU - ipv4.HEADER_SIZE - ipv4.UDP_HEADER_SIZE  # with its trailer
@@ -92,3 +92,9 @@ def split(data: bytes) -> tuple[bytes, bytes]:
     """An IP frame's packet, and its trailer."""
     packet = ipv4.trimmed(data[HEADER_SIZE:])
     return packet, data[HEADER_SIZE + len(packet) :]
+
+
+def is_custom(data: bytes) -> bool:
+    """Whether the frame holds a plug-in's own message."""
+    control = control_in(data)
+    return control is not None and any(kind in CUSTOM_KINDS for kind in control[0][:1])

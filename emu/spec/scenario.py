@@ -336,6 +336,7 @@ class Scenario:
                 *listening,
                 self.monitors,
                 self.random("monitoring"),
+                self.nodes_with("on_signal"),
                 self.is_control,
             )
         )

@@ -14,7 +14,7 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
-from tests.live.labs import EMU, PING_ONCE, dissect, emu, eventually
+from tests.live.labs import EMU, PATIENCE, PING_ONCE, dissect, emu, eventually
 from tests.live.test_lifecycle import namespace_holders
 from tests.support import TOPOLOGIES, chain, flow, require_tool
 
@@ -189,6 +189,9 @@ def test_the_download_under_a_black_hole(lab, defences, size):
     require_tool("curl")
     running = lab()
     running.file = TOPOLOGIES / "download.yaml"
-    summary = running.run(f"--set=name={running.name}", f"--set=routing.defences={defences}")
+    settings = f"name={running.name}", f"routing.defences={defences}", f"duration={PATIENCE}"
+    running.up(*(f"--set={setting}" for setting in settings))
+    eventually(lambda: running.events("program_exit"))
+    summary = running.down()
     assert f"{size} bytes in" in log(running, "alice-0")
     assert (summary["programs"][0]["exit_code"] == 0) == bool(size)

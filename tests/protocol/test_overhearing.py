@@ -4,8 +4,18 @@ import pytest
 
 from emu.engines.sim.session import simulate
 from emu.errors import EmuError
-from tests.support import LISTENING, OVERHEARD, flow, scenario_of
+from tests.support import LISTENING, OVERHEARD, flow, placed, scenario_of
 
+GAUGE = """
+from emu.plugins import WEAKEST_SIGNAL, Custom, Defence
+
+class Gauge(Defence):
+    def start(self):
+        self.clock.call_at(0.3 * (self.address & 255), self.router.outbox.send, Custom(100, b""))
+
+    def on_signal(self, neighbour, signal):
+        self.reject(f"{neighbour & 255} by {round(signal - WEAKEST_SIGNAL)}")
+"""
 SHADOWING = {"model": "shadowing", "exponent": 4, "deviation": 0}
 
 
@@ -59,3 +69,12 @@ def test_the_radio_listens_only_for_those_who_ask():
     assert not scenario_of(nodes=3, routing={"defences": ["rate-filter"]}).listeners
     with pytest.raises(EmuError, match=r"cannot let a node overhear; remove radio\.carrier"):
         scenario_of(**LISTENING, radio={"carrier": "kernel"})
+
+
+@pytest.mark.parametrize(("radio", "told"), [("shared", True), ("link", False)])
+def test_the_shared_radio_tells_how_strong_a_plugins_broadcast_is(tmp_path, radio, told):
+    (file := tmp_path / "gauge.py").write_text(GAUGE)
+    routing = {"defences": [{"file": str(file)}]}
+    lab = {"nodes": placed(a=(0, 0), b=(125, 0), c=(375, 0)), "traffic": [flow("a", "c")]}
+    heard = simulate(scenario_of(**lab, duration=2, radio=radio, routing=routing))["rejected"]
+    assert heard == ({"1 by 12": 1, "2 by 12": 1, "2 by 0": 1, "3 by 0": 1} if told else {})

@@ -1,13 +1,16 @@
 """`vouch` against each attacker, and each of its mechanisms by its absence."""
 
+from math import dist
+
 import pytest
 
 from emu.engines.sim.session import simulate
 from emu.errors import EmuError
 from emu_daemon.attacks.catalogue import ATTACKS
 from emu_daemon.defences.vouch import wire
+from emu_daemon.wire import ethernet, ipv4
 from tests.protocol.harness import Air
-from tests.support import chain, flow, losses, placed, scenario_of
+from tests.support import WALKING_RELAY, chain, flow, losses, placed, scenario_of
 
 # The short way leads through m and n, and the long one through h, i and j.
 LINKS = [[*pair] for pair in ("sa", "am", "mn", "nd", "ah", "hi", "ij", "jd")]
@@ -197,3 +200,94 @@ def test_a_node_greets_its_only_neighbour_again_soon_though_that_is_swamped():
         scenario_of(nodes=nodes, radio="shared", duration=40, seed=seed, **keys) for seed in (1, 2)
     )
     assert sum(simulate(run)["flows"][1]["pdr"] for run in runs) > 1.2
+
+
+def test_a_link_whose_signal_falls_is_left_before_it_breaks():
+    def given_up(forecast):
+        routing = {"defences": [{"type": "vouch", "forecast": forecast}]}
+        summary = run(WALKING_RELAY | {"routing": routing})
+        assert (summary["pdr"], 2 < summary["mean_hops"] < 3) == (1, True)
+        return summary["channel"]["given_up"]
+
+    assert given_up(forecast=True) == 0 < given_up(forecast=False)
+
+
+def test_a_fading_signal_foretells_nothing():
+    fading = {"model": "shared", "propagation": {"model": "shadowing", "deviation": 4}}
+    air = Air(**row(3, radio=fading))
+    air.run_until(40)
+    assert not any(node.daemon.router.plugins[-1].forecast.is_steady() for node in air.nodes)
+
+
+def test_a_dropper_is_named_though_its_neighbour_has_missed_a_hello():
+    class Missing(Air):
+        def transmit(self, sender, frame):
+            if not (sender == 3 and frame[42] == wire.HELLO and 1 < self.clock.now() < 2):
+                super().transmit(sender, frame)
+
+    summary = Missing(**fork(DROPPER, "n") | {"duration": 30}).finish()
+    assert summary["detection"]["accused"] == ["n"]
+
+
+def test_hellos_that_collide_do_not_make_a_dropper_look_like_a_lossy_link():
+    class Missing(Air):
+        def transmit(self, sender, frame):
+            if frame[42] != wire.HELLO or self.clock.now() % 3 < 1.7:
+                super().transmit(sender, frame)
+
+    lab = row(4, radio="shared", attacks=[DROPPER | {"nodes": ["n2"], "start": 8}], duration=16)
+    assert Missing(**lab).finish()["custom"]["vouch_resent"] < 50
+
+
+def knock(air, sender, receiver):
+    """At a closed port, so that an ICMP error answers."""
+    nodes = air.nodes[sender], air.nodes[receiver]
+    nodes[0].send_packet(ipv4.udp_packet(nodes[0].address, nodes[1].address, 7, b"?", 64))
+
+
+@pytest.mark.parametrize(("answers", "askers"), [(True, {1}), (False, {1, 5})])
+def test_an_answer_goes_back_the_way_that_the_question_came(answers, askers):
+    air, got = Air(**row(4, traffic=[], routing=fork(answers=answers)["routing"])), []
+    air.nodes[0].deliver = got.append
+    air.clock.call_at(2, knock, air, 0, 4)
+    air.finish()
+    assert [packet[20:22] for packet in got] == [ipv4.PORT_UNREACHABLE]
+    assert {sent.message.originator & 255 for sent in air.sent("rreq")} == askers
+
+
+@pytest.mark.parametrize(("knocks", "searches"), [(1, False), (3, True)])
+def test_an_answer_that_is_lost_blames_nobody_and_searches_only_when_repeated(knocks, searches):
+    class OneWay(Air):
+        def transmit(self, sender, frame):
+            if ethernet.is_control(frame) or sender != 2 or frame[23] != ipv4.ICMP:
+                super().transmit(sender, frame)
+
+    air = OneWay(**row(4, traffic=[]))
+    for number in range(knocks):
+        air.clock.call_at(2 + number, knock, air, 0, 4)
+    air.run_until(2.9)
+    assert air.nodes[4].daemon.router.plugins[-1].suspicion.costs() == {}
+    air.finish()
+    assert any(sent.message.originator & 255 == 5 for sent in air.sent("rreq")) == searches
+
+
+def test_a_source_keeps_few_packets_in_busy_relays():
+    traffic = [flow("n0", "n4", rate=200, size=1400, start=1)]
+    air, longest = Air(**row(4, radio="shared", traffic=traffic)), 0
+    for tenth in range(30, 150):
+        air.run_until(tenth / 10)
+        longest = max(longest, *(node.queued() for node in air.nodes[1:]))
+    assert longest <= 12
+
+
+def test_tunnelled_greetings_make_no_lasting_link_on_a_crowded_channel():
+    attacks = [{"type": "ghosts", "greetings": True, "count": 4, "placement": "central"}]
+    keys = {"nodes": 40, "area": [1200, 500], "radio": "shared", "attacks": attacks}
+    air, false_links = Air(**keys, routing=fork()["routing"], traffic=[flow(0, 1)]), 0
+    for second in range(1, 6):
+        air.run_until(second)
+        places = {node.address: air.world.positions[n] for n, node in enumerate(air.nodes)}
+        for node in air.nodes:
+            listed = node.daemon.router.plugins[-1].neighbours.listed()
+            false_links += sum(dist(places[node.address], places[n]) > 250 for n, _ in listed)
+    assert false_links < 40

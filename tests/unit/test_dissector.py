@@ -44,6 +44,7 @@ SIGNS = {
         ("emu.type == 120 and ip.src == 10.77.0.1", "emu.neighbour", {"", "10.77.0.2"}),
         ("emu.type == 121 and emu.hop_tag", "emu.answer", {"0", "1"}),
         ("emu.type == 122 and ip.dst == 10.77.0.1", "emu.witness", {"10.77.0.2"}),
+        ("emu.convinced == 1 and emu.seconds_left == 15", "ip.src", {"10.77.0.2"}),
         ("emu.riddle and emu.signature", "aodv.orig_ip", {"10.77.0.1"}),
         ("emu.proof and emu.passed == 0", "aodv.dest_ip", {"10.77.0.4"}),
         ("emu_flow and eth.dst == 02:00:0a:4d:00:04", "emu_label.relay", {"10.77.0.6"}),

@@ -5,6 +5,8 @@ set: {seed: 101, routing.defences: [vouch]}
 vary:
   attack:
     detours: {attacks: [{type: exhaustion, by: detours, placement: ends}]}
+    bulk: {attacks: [{type: exhaustion, by: bulk, rate: 20, placement: ends}]}
+    signed-blackhole: {attacks: [{type: signed-blackhole, placement: central}]}
     ghosts: {attacks: [{type: ghosts, greetings: true, placement: central}]}
     conspiracy: {attacks: [{type: conspiracy, excuse: busy, shortcuts: true, placement: central}]}
     droppers: {attacks: [{type: grayhole, drop: 100%, placement: central}]}
@@ -20,7 +22,7 @@ vary:
     slow device: {attacks.0.count: 4, routing.sign_time: 10ms, routing.verify_time: 25ms}
 only:
   - {case: "4"}
-  - {case: "10", attack: [detours, ghosts, conspiracy, absent, "flood, not relayed"]}
+  - {case: "10", attack: [detours, ghosts, conspiracy, droppers, signed-blackhole, absent, "flood, not relayed"]}
   - {attack: flood}
 figures: [{y: pdr, rows: attack, x: case}]
 quick: {seeds: 1, set: {duration: 15s}}

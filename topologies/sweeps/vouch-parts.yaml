@@ -9,6 +9,8 @@ vary:
     flood: {attacks: [{type: flood, count: 4, placement: central}]}
     ghosts: {attacks: [{type: ghosts, count: 4, placement: central}]}
     shadowing: {radio.propagation: {model: shadowing, exponent: 2.7, deviation: 4}}
+    fast: {mobility.speed: [10, 30]}
+    detours: {attacks: [{type: exhaustion, by: detours, count: 4, placement: ends}]}
   without:
     nothing: {routing.defences: [vouch]}
     resend: {routing.defences: [{type: vouch, resend: false}]}
@@ -20,6 +22,8 @@ vary:
     budget: {routing.defences: [{type: vouch, budget: false}]}
     greetings: {routing.defences: [{type: vouch, greetings: false}]}
     second_chance: {routing.defences: [{type: vouch, second_chance: false}]}
+    forecast: {routing.defences: [{type: vouch, forecast: false}]}
+    answers: {routing.defences: [{type: vouch, answers: false}]}
 only:
   - {without: nothing}
   - {case: droppers, without: [resend, audits, surveys]}
@@ -27,5 +31,7 @@ only:
   - {case: flood, without: budget}
   - {case: ghosts, without: greetings}
   - {case: shadowing, without: second_chance}
+  - {case: fast, without: forecast}
+  - {case: detours, without: answers}
 figures: [{y: pdr, rows: without, x: case}]
 quick: {seeds: 1, set: {duration: 15s}}

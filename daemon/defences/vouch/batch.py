@@ -37,6 +37,7 @@ class Batch:
     route: Route
     opened: float
     is_aside: bool = False  # an audit or a scout, for which no flow waits
+    is_trial: bool = False  # of a route that another node chose, and so might have made up
     parcels: list[Parcel] = field(default_factory=list)
     digests: dict[int, bytes] = field(default_factory=dict)
     busy: bool = False  # the source's own queue

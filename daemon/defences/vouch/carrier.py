@@ -79,7 +79,7 @@ class Carrier(Part):
         self._unreported: Recent[Passage] = Recent(node.clock, 2.0)
         self.admitted: Recent[Admitted] = Recent(node.clock, _LONGEST_HOLD)  # by fingerprint
         self._handed: Recent[bytes] = Recent(node.clock, 2.0)  # trailers, by packet and next hop
-        self._returned: Recent[tuple[bytes, bytes]] = Recent(node.clock, 0.5)
+        self._returned: Recent[tuple[bytes, bytes]] = Recent(node.clock, 1.5)
         self._delivered: dict[Address, _Delivered] = {}  # of members alone
         self._surveys: dict[Address, Bucket] = {}  # the same
         # What was delivered before a reboot is forgotten, so what is as old must be refused.
@@ -216,6 +216,8 @@ class Carrier(Part):
         links = wire.most_links(len(passage.route) - 1) * lists
         waited = min(255, int(max(0, self.now() - passage.closed) / wire.WAIT_UNIT))
         facts = Testimony(self.address, passage.passed, passage.busy, passage.broken, waited=waited)
+        if went_wrong and self.node.evidence.is_convinced(passage.next_hop):
+            facts = facts._replace(convinced=True)
         testimony = self.node.testify(facts, links)
         about = wire.about_batch(passage.name, passage.digests, testimony.passed)
         layers = [*inner, testimony.layer(self.key(passage.route[0]), about, inner)]
@@ -245,6 +247,8 @@ class Carrier(Part):
             self._delivered[source] = _Delivered(self._floor)
         if label.number <= self._floor:
             self.node.drop(packet, Drop.NODE_DOWN)
+        if self.options.answers:
+            self.node.source.ways_back.put(source, passage.route[::-1])
         return None if self._delivered[source].add(label.number) else SILENTLY
 
     def _on_silence(self, passage: Passage) -> None:

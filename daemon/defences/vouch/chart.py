@@ -22,11 +22,16 @@ _DENIAL = 3.0  # seconds for which one end's silence outweighs the other's claim
 _SURVEYED = 4.0  # seconds in which a node's list is not worth asking for again
 _UNRATED = 0.9
 _WEAKNESS = 0.5
+_NOTICE, _DYING = (
+    3.0,
+    4.0,
+)  # seconds before a link's end in which it comes to cost so many hops more
 
 
 class _Edge(NamedTuple):
     time: float
     quality: float
+    breaks: float  # when it is expected to
 
 
 class Chart(Part):
@@ -45,7 +50,8 @@ class Chart(Part):
             self._note(testimony)
         for near, far in pairwise(heard):
             edge = self._edges.get(near.node, {}).get(far.node)
-            self._join(near.node, far.node, edge.quality if edge else _UNRATED)
+            edge = edge or _Edge(0, _UNRATED, math.inf)
+            self._join(near.node, far.node, edge._replace(time=self.now()))
         return heard
 
     def cut(self, one: Address, other: Address) -> None:
@@ -54,7 +60,12 @@ class Chart(Part):
 
     def cost(self, route: Route) -> float:
         steps = (dict(self.steps(near)).get(far, math.inf) for near, far in pairwise(route))
-        return sum(steps) + sum(self.node.suspicion.costs().get(relay, 0) for relay in route[1:-1])
+        return sum(steps) + sum(self.node.suspicion.cost(relay) for relay in route[1:-1])
+
+    def is_dying(self, route: Route) -> bool:
+        edges = (self._edges.get(near, {}).get(far) for near, far in pairwise(route[1:]))
+        ends = (edge.breaks - self.now() for edge in edges if edge)
+        return min([self.node.forecast.seconds_left(route[1]), *ends]) < _NOTICE
 
     def delivery(self, route: Route) -> float:
         """The share of broadcasts that would get along it."""
@@ -82,7 +93,7 @@ class Chart(Part):
     ) -> Iterator[Route]:
         """The cheapest to each node, by Dijkstra's method, so no node comes twice in one."""
         waiting: list[tuple[float, Route]] = [(0.0, (start,))]
-        done, suspicion = set(without) - {start}, self.node.suspicion.costs()
+        done, suspicion = set(without) - {start}, self.node.suspicion
         while waiting:
             cost, route = heapq.heappop(waiting)
             if route[-1] in done or len(route) - 1 > wire.MOST_HOPS:
@@ -91,19 +102,18 @@ class Chart(Part):
             done.add(route[-1])
             for far, step in self.steps(route[-1]):
                 if far not in done:
-                    doubt = 0.0 if far == end else suspicion.get(far, 0.0)
+                    doubt = 0.0 if far == end else suspicion.cost(far)
                     heapq.heappush(waiting, (cost + step + doubt, (*route, far)))
 
     def steps(self, near: Address) -> Iterator[tuple[Address, float]]:
         if near == self.address:
-            yield from (
-                (far, _cost(quality / 255)) for far, quality in self.node.neighbours.listed()
-            )
+            for far, rated in self.node.neighbours.listed():
+                yield far, _cost(wire.quality_of(rated), wire.seconds_left_of(rated))
             return
         now = self.now()
-        for far, (time, quality) in self._edges.get(near, {}).items():
+        for far, (time, quality, breaks) in self._edges.get(near, {}).items():
             if now - time < _LIFETIME and far != self.address:
-                yield far, _cost(quality) + _AGEING * (now - time)
+                yield far, _cost(quality, breaks - now) + _AGEING * (now - time)
 
     def _authentic(
         self, layers: Sequence[bytes], path: Sequence[Address], about: Callable[[int], bytes]
@@ -128,16 +138,17 @@ class Chart(Part):
             self._lists[near] = now, frozenset(links)
             for far in [far for far in self._edges.get(near, ()) if far not in links]:
                 self.cut(near, far)
-        for far, quality in links.items():
+        for far, rated in links.items():
             when, listed = self._lists.get(far, (-math.inf, frozenset()))
             if far in self.keys.public and far != near and (near in listed or now - when > _DENIAL):
-                self._join(near, far, quality / 255)
+                breaks = now + wire.seconds_left_of(rated)
+                self._join(near, far, _Edge(now, wire.quality_of(rated), breaks))
 
-    def _join(self, one: Address, other: Address, quality: float) -> None:
-        edge = _Edge(self.now(), quality)
+    def _join(self, one: Address, other: Address, edge: _Edge) -> None:
         self._edges.setdefault(one, {})[other] = self._edges.setdefault(other, {})[one] = edge
 
 
-def _cost(quality: float) -> float:
+def _cost(quality: float, seconds_left: float) -> float:
     """In hops. A frame and its acknowledgement must both get through."""
-    return 1 + _WEAKNESS * (1 / max(quality, 0.1) ** 2 - 1)
+    weakness = _WEAKNESS * (1 / max(quality, 0.1) ** 2 - 1)
+    return 1 + weakness + _DYING * min(1, max(0, 1 - seconds_left / _NOTICE))

@@ -25,6 +25,7 @@ from emu_daemon.defences.vouch.carrier import Carrier
 from emu_daemon.defences.vouch.chart import Chart
 from emu_daemon.defences.vouch.discovery import Discovery
 from emu_daemon.defences.vouch.evidence import Evidence
+from emu_daemon.defences.vouch.forecast import Forecast
 from emu_daemon.defences.vouch.neighbours import Neighbours
 from emu_daemon.defences.vouch.options import VouchOptions
 from emu_daemon.defences.vouch.parts import SILENTLY
@@ -54,6 +55,7 @@ class Vouch(Defence[VouchOptions]):
 
     def start(self) -> None:
         self.neighbours = Neighbours(self)
+        self.forecast = Forecast(self)
         self.discovery = Discovery(self)
         self.chart = Chart(self)
         self.suspicion = Suspicion(self)
@@ -130,8 +132,11 @@ class Vouch(Defence[VouchOptions]):
             objection = "malformed"
         return self._refuse(objection or SILENTLY)
 
+    def on_signal(self, neighbour: Address, signal: float) -> None:
+        self.forecast.note(neighbour, signal)
+
     def on_message_failed(self, neighbour: Address) -> None:
-        self.neighbours.lost(neighbour)
+        self.neighbours.message_failed(neighbour)
 
     # Data
 

@@ -121,7 +121,7 @@ class Discovery(Part):
         """Twice, where a few poor links are all that there is."""
         send = self.node.router.outbox.send
         send(message, neighbour, _TTL)
-        qualities = [quality / 255 for _, quality in self.node.neighbours.listed()]
+        qualities = [wire.quality_of(rated) for _, rated in self.node.neighbours.listed()]
         if 0 < len(qualities) <= _FEW_LINKS and min(qualities) < _POOR:
             self.after(self.node.random.uniform(1, 2) * _JITTER, send, message, neighbour, _TTL)
 

@@ -18,7 +18,7 @@ Link: TypeAlias = tuple[Address, Address]
 
 _DROPPER, _HONEST = 0.6, 0.05  # the shares that they lose, the latter on a perfect link
 _GUILTY = math.log(1e6)
-_AUDITED = 1.3 * _GUILTY  # the near end may have seen a little less than the source
+_AUDITED = 4 * _GUILTY  # at most. A near end that has missed a hello is slower to be convinced
 _GRACE = 2.0  # seconds for a late receipt to speak for the accused
 _MEMORY = 30.0
 _MOST_AUDITS, _TELLING = 32, 12  # batches
@@ -54,8 +54,8 @@ class Evidence(Part):
         case.score += (1 - lost) * math.log((1 - _DROPPER) / (1 - honest))
         if case.score <= 0:
             self.dismiss(link)
-        if case.score >= _AUDITED:
-            self._concluded.add(link[1])
+        if case.score >= (_GUILTY if is_own else _AUDITED):
+            self.conclude(link[1])
         if is_own and case.score >= _GUILTY:
             self.node.clock.call_at(self.now() + _GRACE, self._judge, link)
 
@@ -64,6 +64,13 @@ class Evidence(Part):
         batches, losses = self._history.get(link) or (0, 0.0)
         self._history.put(link, (batches + 1, losses + lost))
         return _HONEST + (1.3 * losses / batches if batches >= _TELLING else 0)
+
+    def is_convinced(self, neighbour: Address) -> bool:
+        case = self._cases.get((self.address, neighbour))
+        return neighbour in self.node.accused or (case is not None and case.score >= _GUILTY)
+
+    def conclude(self, far: Address) -> None:
+        self._concluded.add(far)
 
     def dismiss(self, link: Link) -> None:
         self._cases.discard(link)

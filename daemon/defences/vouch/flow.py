@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from emu.plugins import Address, Drop, ttl_of
 from emu_daemon.defences.vouch import wire
+from emu_daemon.defences.vouch.answer import Answer
 from emu_daemon.defences.vouch.audit import Auditor
 from emu_daemon.defences.vouch.batch import Batch, Parcel
 from emu_daemon.defences.vouch.chart import Route
@@ -23,6 +24,8 @@ _TAIL = 0.15  # seconds beyond a batch's time, after which its last packet is re
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 1.0  # before a route that failed is tried again
 _HOPELESS = 0.7  # the risk of a route, above which a failure starts a search
 _FIRST_WINDOW, _LARGEST_WINDOW = 2, 128  # packets; little is wasted on an untried route
+_BUSY_WINDOW = 8  # more would only wait in the queues of busy relays
+_STUCK = 2.0  # seconds for which a missing packet may still be in a queue, on a strained channel
 _LONGEST_BATCH = 2.0  # seconds, on a strained channel
 _LOSSY, _LOSSY_TRIES = 0.55, 4
 _TICK = 0.25
@@ -35,6 +38,7 @@ class Flow(Part):
         self.route: Route | None = None
         self.waiting: deque[Parcel] = deque()
         self.search = Search(node, destination)
+        self.answer = Answer(node, destination)
         self._auditor = Auditor(node, destination)
         self._flying: list[Batch] = []
         self._window, self._patience = _FIRST_WINDOW, node.patience
@@ -50,6 +54,7 @@ class Flow(Part):
     def offer(self, parcel: Parcel) -> None:
         self._interval = min(parcel.born - self._offered, _LONGEST_BATCH)
         self._offered = parcel.born
+        self.answer.note_offer()
         if len(self.waiting) >= self.node.router.parameters.buffer_size:
             self.node.drop(parcel.packet, Drop.BUFFER_FULL)
             return
@@ -83,7 +88,7 @@ class Flow(Part):
     def settle(self, batch: Batch, heard: Sequence[Testimony]) -> None:
         """The source has learnt what it could from this receipt, or from the silence."""
         if batch.closed is not None and batch.is_answered_by(heard):
-            self._window = min(_LARGEST_WINDOW, max(4, self._window + len(batch.parcels)))
+            self._resize_window(len(batch.parcels), is_busy=any(word.busy for word in heard))
         self._is_stale |= any(testimony.links for testimony in heard)
         if batch not in self._flying:
             return
@@ -104,8 +109,15 @@ class Flow(Part):
             self._fail(batch.route, is_silence=not is_broken)
         self.pump()
 
+    def _resize_window(self, packets: int, *, is_busy: bool) -> None:
+        if is_busy and self._window >= _BUSY_WINDOW:
+            self._window = max(_BUSY_WINDOW, self._window - packets // 2)
+        else:
+            self._window = min(_LARGEST_WINDOW, max(4, self._window + packets))
+
     def _fail(self, route: Route, *, is_silence: bool) -> None:
-        self._recall([batch for batch in self._flying if batch.route == route])
+        hold = _STUCK * self._patience.strain() * is_silence
+        self._recall([batch for batch in self._flying if batch.route == route], hold=hold)
         self._window = _FIRST_WINDOW
         self._surveyed = -math.inf
         self._failures += 1
@@ -119,15 +131,26 @@ class Flow(Part):
             pause = min(_LONGEST_PAUSE, _FIRST_PAUSE * 1.5 ** min(self._failures, 20))
             self._paused_until = max(self._paused_until, self.now() + pause)
 
-    def _recall(self, batches: list[Batch], most_tries: float = math.inf) -> None:
+    def _recall(self, batches: list[Batch], most_tries: float = math.inf, hold: float = 0) -> None:
         for batch in batches:
             self._flying.remove(batch)
             batch.settled = True
         parcels = (parcel for batch in batches for parcel in batch.parcels)
         missing = {parcel for parcel in parcels if not parcel.vouched and parcel.tries < most_tries}
+        if hold:
+            self.after(hold, self._wake_with, missing)
+        else:
+            self._take_back(missing)
+
+    def _take_back(self, missing: set[Parcel]) -> None:
         # When more waits than can be sent, a new packet is worth more than one that may be there.
         if missing and self.options.resend and not self._is_swamped():
             self.waiting = deque(sorted({*missing, *self.waiting}, key=lambda p: p.number))
+
+    def _wake_with(self, missing: set[Parcel]) -> None:
+        self._take_back(missing)
+        if not self._ticking:
+            self._tick()
 
     def _is_swamped(self) -> bool:
         room = self.node.router.parameters.buffer_size
@@ -155,8 +178,11 @@ class Flow(Part):
             or chart.cost(self.route) > chart.cost(best) + _WORTH_SWITCHING
         ):
             self.route = best
-        if self.route is None or self._is_hopeless(self.route):
+        self.route = self.route or self.answer.way_back()
+        if (self.route is None or self._is_hopeless(self.route)) and self.answer.may_search():
             self.search.go_on(has_route=self.route is not None)
+        elif self.route and chart.is_dying(self.route):
+            self.search.look_ahead()
 
     def _is_hopeless(self, route: Route) -> bool:
         return self.node.suspicion.risk(route[1:-1]) > _HOPELESS
@@ -165,6 +191,7 @@ class Flow(Part):
         """Losses are then to be expected, and slowing down would not cure them."""
         neighbours = self.node.neighbours  # others' word alone would let them choose this
         is_seen = any(neighbours.record(other) < 0.95 for other, _ in neighbours.listed())
+        is_seen &= not self.node.forecast.is_steady()
         return (
             is_seen and self.node.chart.delivery(route) < _LOSSY and self._patience.strain() < 0.5
         )
@@ -183,6 +210,7 @@ class Flow(Part):
             return None
         self.search.finish(found=True)
         self._flying.append(batch := self.node.source.open_batch(self.route))
+        batch.is_trial = self.answer.is_hearsay(self.route)
         return batch
 
     def _is_survey_due(self) -> bool:

@@ -16,7 +16,9 @@ class VouchOptions:
     avoid: bool = True  # a repeated request names suspects, and is answered by a flood
     surveys: bool = True  # relays list their neighbours
     scouts: bool = True  # ask for more of those lists before flooding
+    forecast: bool = True  # leave a link before it breaks
     greetings: bool = True  # a link counts only once a unicast frame has crossed it
     budget: bool = True
+    answers: bool = True  # an answer first tries the way by which the question came
     second_chance: bool = True  # greet a neighbour before a failed frame counts as a broken link
     audits: bool = True  # send copies over a link that has lost packets

@@ -10,13 +10,14 @@ if TYPE_CHECKING:
 
 _LEAST_PATIENCE, _STRAINED, _MOST_PATIENCE = 0.04, 0.13, 0.25  # seconds for each hop
 _MARGIN = 2.0
+_MOST_EXTRA = 1.5  # times the measured patience
 _MEMORY = 8.0  # seconds in which a slow round trip is half forgotten
 
 
 class Patience(Part):
     def __init__(self, node: "Vouch") -> None:
         super().__init__(node)
-        self._seconds, self._since = 0.0, self.now()
+        self._seconds, self._since, self._extra = 0.0, self.now(), 1.0
 
     def for_label(self) -> int:
         return round(max(self._wanted(), _LEAST_PATIENCE) / wire.PATIENCE_UNIT)
@@ -28,13 +29,15 @@ class Patience(Part):
 
     def measure(self, round_trip: float, hops: int) -> None:
         self._set(max(self._remembered(), _MARGIN * round_trip / wire.turns(hops)))
+        self._extra = 1.0
 
     def back_off(self) -> None:
-        """After a silence. On a calm channel it is an attacker's, whom waiting would only help."""
-        self._set(self._remembered() * (1 + self.strain() / 2))
+        """After a silence. Attackers are silent too, so only measured delays count for long."""
+        self._extra = min(_MOST_EXTRA, self._extra * (1 + self.strain() / 2))
 
     def _wanted(self) -> float:
-        return max(self._remembered(), self.node.discovery.crowding() * _STRAINED)
+        measured = min(_MOST_PATIENCE, self._remembered() * self._extra)
+        return max(measured, self.node.discovery.crowding() * _STRAINED)
 
     def _remembered(self) -> float:
         return float(self._seconds * 0.5 ** ((self.now() - self._since) / _MEMORY))

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 _FIRST_WAIT, _LONGEST_WAIT, _GROWTH = 0.35, 4.0, 1.6
 _SCOUTS, _SCOUTING_ROUNDS, _SCOUTING_TIME = 3, 3, 0.2
+_NARROW = 5  # requests before one asks for a flooded reply, on a strained channel
+_LOOKING_AHEAD = 1.0
 _LONGEST_COURTESY = 5.0  # seconds for which a request gives way to other nodes' floods
 
 
@@ -20,7 +22,7 @@ class Search(Part):
         self._destination = destination
         self._fruitless = 0  # requests since data last arrived
         self._rounds = 0  # of scouts since the last request
-        self._next_request = self._next_step = -math.inf
+        self._next_request = self._next_step = self._next_look = -math.inf
         self._wanted: float | None = None  # since when a request has been giving way
         self._began: float | None = None  # being without a route
         self._requests = 0
@@ -33,6 +35,12 @@ class Search(Part):
             return
         if self.now() >= self._next_request and not self._gives_way():
             self._request()
+
+    def look_ahead(self) -> None:
+        """The best route is about to break. A flood would only find the same one."""
+        if self.now() >= self._next_look and not self.node.patience.strain():
+            self._next_look = self.now() + _LOOKING_AHEAD
+            self._scout()
 
     def succeed(self) -> None:
         self._fruitless = self._rounds = 0
@@ -62,7 +70,7 @@ class Search(Part):
 
     def _request(self) -> None:
         suspects, strain = tuple(self.node.suspicion.suspects()), self.node.patience.strain()
-        is_wide = self.options.avoid and self._fruitless > 2 * strain
+        is_wide = self.options.avoid and self._fruitless > _NARROW * strain
         self.node.discovery.ask(self._destination, suspects if is_wide else None)
         wait = _FIRST_WAIT * _GROWTH ** min(self._fruitless, 20)
         wait = min(_LONGEST_WAIT, wait * (1 + 6 * strain))

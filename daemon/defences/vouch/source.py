@@ -31,6 +31,7 @@ class Source(Part):
         self.flows: dict[Address, Flow] = {}  # to members alone
         self._batches: Recent[Batch] = Recent(node.clock, _LATEST_RECEIPT + self.options.batch_time)
         self._excuses: Recent[int] = Recent(node.clock, 20.0)  # since a node last carried a batch
+        self.ways_back: Recent[Route] = Recent(node.clock, 2.0)  # by the node whose data came
         self._last_number = 0
         self._last_batch = node.random.getrandbits(16)
 
@@ -139,6 +140,11 @@ class Source(Part):
         is_stalled = usual <= _FAST and max(link.delay for link in links) > 2 * _SLOW
         if batch.is_answered_by(heard) and batch.closed is not None and not is_stalled:
             self.node.patience.measure(self.now() - batch.closed, len(heard))
+        if batch.is_trial:
+            return
+        for witness, far in zip(heard, batch.route[2:], strict=False):
+            if witness.convinced:
+                self.node.evidence.conclude(far)
         for link, weight in zip(links, weights, strict=True):
             if not link.excused and link.far != destination:
                 self.node.evidence.note((link.near, link.far), link.lost)

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from emu.plugins import Address
+from emu.plugins import Address, RecentSet
 from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.parts import Part
 
@@ -25,6 +25,7 @@ _HOPS = 6.0  # that a source would add to a route, to make it e times as likely 
 _SUSPECT = 0.45
 _MOST_LOSSES, _ROUNDS, _REFRESH = 96, 4, 2.0
 _SURE = 0.995
+_UNTRIED = 1.0  # hops
 
 
 @dataclass(slots=True, eq=False)
@@ -41,12 +42,19 @@ class Suspicion(Part):
         self._beliefs: dict[Address, float] = {}
         self._costs: dict[Address, float] = {}
         self._good_until = math.inf
+        self._is_wary = False
+        self.tried = RecentSet(node.clock, 2 * _HALF_LIFE)
 
     def costs(self) -> dict[Address, float]:
         """In hops, of the nodes that have any."""
         if self.now() > self._good_until:
             self._infer()
         return self._costs
+
+    def cost(self, node: Address) -> float:
+        """Once there are suspects, a node that has carried data is worth a longer way."""
+        costs = self.costs()
+        return costs.get(node, 0.0) + _UNTRIED * (self._is_wary and node not in self.tried)
 
     def risk(self, relays: Iterable[Address]) -> float:
         """That a route fails, beyond one through nodes without a record."""
@@ -73,6 +81,7 @@ class Suspicion(Part):
         self._good_until = -math.inf
 
     def forgive(self, node: Address) -> None:
+        self.tried.add(node)
         if node in self._beliefs:
             for loss in self._losses:
                 if node in loss.ends:
@@ -104,4 +113,5 @@ class Suspicion(Part):
             node: _HOPS * math.log((1 - _PRIOR) / (1 - belief))
             for node, belief in self._beliefs.items()
         }
+        self._is_wary = any(belief > _SUSPECT for belief in self._beliefs.values())
         self._good_until = self.now() + _REFRESH

@@ -3,7 +3,8 @@ local stamp = field("uint32", "stamp", "Time stamp (ms)")
 local hop_tag = field("bytes", "hop_tag", "Hop tag")
 local signature = field("bytes", "signature", "Signature")
 local neighbour = field("ipv4", "neighbour", "Neighbour")
-local quality = field("uint8", "quality", "Quality, of 255")
+local quality = field("uint8", "quality", "Quality, of 15", base.DEC, nil, 0xF0)
+local seconds_left = field("uint8", "seconds_left", "Seconds left (15: no end in sight)", base.DEC, nil, 0x0F)
 local suspect = field("ipv4", "suspect", "Suspect")
 local witness = field("ipv4", "witness", "Witness")
 
@@ -43,12 +44,15 @@ extension(42, "Testimony", {
     { field("bool", "busy", "Busy", 8, nil, 0x80), 2, 1 },
     { field("bool", "broken", "Next link broken", 8, nil, 0x40), 2, 1 },
     { field("bool", "complete", "Lists all neighbours", 8, nil, 0x20), 2, 1 },
+    { field("bool", "convinced", "Needs no more audits", 8, nil, 0x10), 2, 1 },
     { field("uint16", "passed", "Packets passed on", base.HEX), 3, 2 },
     { field("uint8", "waited", "Waited (10 ms)"), 5, 1 },
     rest = function(tree, data)
         add_member(tree, witness, data(0, 2))
         for place = 6, data:len() - TAG_SIZE - 3, 3 do
-            add_member(tree, neighbour, data(place, 2)):add(quality, data(place + 2, 1))
+            local link = add_member(tree, neighbour, data(place, 2))
+            link:add(quality, data(place + 2, 1))
+            link:add(seconds_left, data(place + 2, 1))
         end
         tree:add(layer_tag, data(data:len() - TAG_SIZE))
     end,

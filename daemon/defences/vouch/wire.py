@@ -1,5 +1,6 @@
 """What `vouch` puts on the air. Parsers raise `MalformedError`."""
 
+import math
 import struct
 from collections.abc import Iterable, Sequence
 from hashlib import blake2s
@@ -22,7 +23,8 @@ _QUESTION = struct.Struct(f"!I{PROOF_SIZE}s?")
 _TESTIMONY = struct.Struct("!HBHB")
 _LINK = struct.Struct("!HB")
 _CLOSES, _SURVEY, _INDEX = 0x80, 0x40, 0x0F
-_BUSY, _BROKEN, _COMPLETE = 0x80, 0x40, 0x20
+_BUSY, _BROKEN, _COMPLETE, _CONVINCED = 0x80, 0x40, 0x20, 0x10
+_BEST = 0x0F
 _MOST_LINKS = 24
 _ROOM = 1300  # bytes for all the testimony in one message
 BARE_TESTIMONY = 2 + _TESTIMONY.size + TAG_SIZE
@@ -138,6 +140,19 @@ def riddle_of(proof: bytes) -> bytes:
     return tag(b"", b"riddle", proof, size=PROOF_SIZE)
 
 
+def rating(quality: float, seconds_left: float) -> int:
+    """A link in one byte: the share of hellos heard, and how long it will last. 255 is the best."""
+    return round(quality * _BEST) << 4 | int(min(seconds_left, _BEST))
+
+
+def quality_of(rated: int) -> float:
+    return (rated >> 4) / _BEST
+
+
+def seconds_left_of(rated: int) -> float:
+    return math.inf if rated & _BEST == _BEST else rated & _BEST
+
+
 class Testimony(NamedTuple):
     """What one node tells the source, in a reply or a receipt."""
 
@@ -145,13 +160,15 @@ class Testimony(NamedTuple):
     passed: int = 0  # a bit for each packet of the batch that it passed on, or took
     busy: bool = False
     broken: bool = False  # its link to the next hop
-    links: tuple[tuple[Address, int], ...] = ()  # neighbours, with qualities up to 255
+    links: tuple[tuple[Address, int], ...] = ()  # neighbours, with their ratings
     complete: bool = False  # it has no others
     waited: int = 0  # from passing on the batch's last packet until this
+    convinced: bool = False  # that its next hop drops data, so it needs no more audits
 
     def pack(self) -> bytes:
         flags = _BUSY * self.busy | _BROKEN * self.broken | _COMPLETE * self.complete
-        links = b"".join(_LINK.pack(node & 0xFFFF, quality) for node, quality in self.links)
+        flags |= _CONVINCED * self.convinced
+        links = b"".join(_LINK.pack(node & 0xFFFF, rated) for node, rated in self.links)
         return _TESTIMONY.pack(self.node & 0xFFFF, flags, self.passed, self.waited) + links
 
     @classmethod
@@ -160,9 +177,10 @@ class Testimony(NamedTuple):
         if len(layer) < _TESTIMONY.size + TAG_SIZE or len(links) % _LINK.size:
             raise MalformedError("no testimony")
         node, flags, passed, waited = _TESTIMONY.unpack_from(layer)
-        listed = tuple((NETWORK + other, quality) for other, quality in _LINK.iter_unpack(links))
+        listed = tuple((NETWORK + other, rated) for other, rated in _LINK.iter_unpack(links))
         busy, broken, complete = (flags & flag > 0 for flag in (_BUSY, _BROKEN, _COMPLETE))
-        return cls(NETWORK + node, passed, busy, broken, listed[:_MOST_LINKS], complete, waited)
+        rest = listed[:_MOST_LINKS], complete, waited, flags & _CONVINCED > 0
+        return cls(NETWORK + node, passed, busy, broken, *rest)
 
     def layer(self, key: bytes, about: bytes, inner: Sequence[bytes]) -> bytes:
         """Its tag covers the layers before it, so nobody can change one without being located."""

@@ -78,6 +78,10 @@ class Network:
         if daemon := self.nodes[node].daemon:
             daemon.monitor(frame, signal)
 
+    def gauge(self, node: int, sender: Address, signal: float) -> None:
+        if daemon := self.nodes[node].daemon:
+            daemon.gauge(sender, signal)
+
     def undeliverable(self, sender: int, frame: bytes) -> None:
         if daemon := self.nodes[sender].daemon:
             daemon.send_failed(ethernet.receiver_of(frame), frame[ethernet.HEADER_SIZE :])

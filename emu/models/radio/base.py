@@ -16,6 +16,7 @@ from emu.spec.types import Distance, Length
 from emu_daemon.host import Clock
 from emu_daemon.options import Choice
 from emu_daemon.wire import ethernet
+from emu_daemon.wire.addresses import Address
 
 # Adds an amount to a counter of a node, under a label.
 Tally: TypeAlias = Callable[[str, str, int, int], None]
@@ -40,6 +41,9 @@ class Antennas(Protocol):
 
     def monitor(self, node: int, frame: bytes, signal: float | None) -> None:
         """For a radio in monitor mode."""
+
+    def gauge(self, node: int, sender: Address, signal: float) -> None:
+        """The strength of a plug-in's broadcast."""
 
     def undeliverable(self, sender: int, frame: bytes) -> None:
         """Link feedback: the sender learns that a unicast frame reached nobody."""
@@ -67,6 +71,7 @@ class Setup(NamedTuple):
     listening_random: Random  # a stream of its own, so that listening changes nothing else
     monitors: Collection[int]  # they are told of every frame that they send or decode
     monitoring_random: Random
+    gauges: Collection[int]  # they are told how strong each plug-in's broadcast is
     is_control: Callable[[bytes], bool] = ethernet.is_control
 
 

@@ -10,6 +10,7 @@ from emu.results import lag
 from emu.spec.scenario import Scenario
 from emu_daemon.linux import netlink, sockets
 from emu_daemon.linux.interfaces import request_to_raise
+from emu_daemon.wire.addresses import Address
 
 _LARGEST_FRAME = 2048
 
@@ -66,3 +67,6 @@ class RelayCarrier(Carrier):
 
     def monitor(self, node: int, frame: bytes, signal: float | None) -> None:
         self._tell(node, "monitor", frame, signal)
+
+    def gauge(self, node: int, sender: Address, signal: float) -> None:
+        self._tell(node, "gauge", sender, signal)

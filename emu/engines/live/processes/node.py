@@ -93,6 +93,10 @@ class LiveNode:
         if self._daemon is not None:
             self._daemon.monitor(frame, signal)
 
+    def gauge(self, sender: Address, signal: float) -> None:
+        if self._daemon is not None:
+            self._daemon.gauge(sender, signal)
+
     def hear_accomplice(self, sender: Address, attack: str, data: bytes) -> None:
         if self._daemon is not None:
             self._daemon.hear_accomplice(sender, attack, data)

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from random import Random
 
-_THRESHOLD_DBM = -64.4  # ns-2's: 0.28 W after 250 m of two-ray ground
+from emu_daemon.host import WEAKEST_SIGNAL
 
 
 @dataclass(frozen=True)
@@ -30,4 +30,4 @@ class Fading(Propagation):
 
 def in_dbm(power: float) -> float:
     """`power` is a multiple of the weakest that a radio decodes."""
-    return _THRESHOLD_DBM + 10 * math.log10(power)
+    return WEAKEST_SIGNAL + 10 * math.log10(power)

@@ -29,6 +29,7 @@ class SharedMedium:
         self._antennas, self._tally = setup.antennas, setup.tally
         self._listeners, self._listening_random = setup.listeners, setup.listening_random
         self._monitors, self._monitoring_random = setup.monitors, setup.monitoring_random
+        self._gauges = setup.gauges
         self._receiver_of = setup.aliases.receiver_of
         self._is_control = setup.is_control
         self._batteries = setup.world.batteries
@@ -112,6 +113,10 @@ class SharedMedium:
         receivers = self._without_errors(signal, signal.receivers, self._random)
         if self._monitors:
             self._let_monitor(receivers, frame, signal)
+        if self._gauges and ethernet.is_custom(frame):
+            sender = ethernet.sender_of(frame)
+            for node in filter(self._gauges.__contains__, receivers):
+                self._antennas.gauge(node, sender, in_dbm(self._air.power(signal, node)))
         self._antennas.deliver(receivers, frame)
 
     # RTS and CTS
