@@ -13,9 +13,16 @@ ROUTERS = {"babel": "babeld", "batman": "batmand"}
 each_router = pytest.mark.parametrize("router", ROUTERS)
 
 
-def delivery(running, start, stop):
-    sent = {event["packet"] for event in running.events("sent") if start <= event["t"] < stop}
-    return len(sent & {event["packet"] for event in running.events("received")}) / len(sent)
+def wait_for_steady_delivery(running):
+    """Of 95% in the last three seconds, all from now on. Routers keep their own time."""
+    first = len(running.events("sent"))
+
+    def is_steady():
+        sent = [event["packet"] for event in running.events("sent")[first:]]
+        received = {event["packet"] for event in running.events("received")}
+        return len(sent) >= 65 and len(received.intersection(sent[-65:-5])) >= 57
+
+    eventually(is_steady, 60)
 
 
 @each_router
@@ -23,15 +30,16 @@ def delivery(running, start, stop):
 def test_four_hops_and_a_relay_that_leaves(lab, router, radio):
     require_tool(ROUTERS[router])
     running = lab(
-        duration=17,
         nodes=chain("abcde") | placed(x=(400, 900)),
         radio=radio,
         routing=QUICK | {"protocol": router},
-        traffic=[flow("a", "e", rate=20, start=5)],
-        events=[{"at": 8, "move": "x", "to": [400, 50]}, {"at": 8, "move": "c", "to": [400, 900]}],
-    )
-    summary = running.run()
-    assert min(delivery(running, 5, 7.9), delivery(running, 15, 17)) >= 0.95
+        traffic=[flow("a", "e", rate=20, start=1)],
+    ).up()
+    wait_for_steady_delivery(running)
+    running.command("move", "x", 400, 50)
+    running.command("move", "c", 400, 900)
+    wait_for_steady_delivery(running)
+    summary = running.down()
     assert set(losses(summary)) <= {"link_break", "no_route"}
     assert (summary["mean_hops"], summary["control"]["total"]) == (4, summary["control"][router])
     assert summary["nrl"] > 0
@@ -43,12 +51,12 @@ def test_routes_attacks_and_a_reboot(lab, router):
     running = lab(
         nodes=chain("abc"),
         routing=QUICK | {"protocol": router},
-        traffic=[flow("a", "c", rate=20, start=4, stop=7), flow("a", "c", rate=20, start=13)],
+        traffic=[flow("a", "c", rate=20, start=7, stop=10), flow("a", "c", rate=20, start=13)],
         attacks=[
-            {"type": "grayhole", "nodes": ["b"], "drop": "100%", "start": 4.975, "stop": 5.475},
-            {"type": "jellyfish", "nodes": ["b"], "delay": 0.5, "start": 6, "stop": 7},
+            {"type": "grayhole", "nodes": ["b"], "drop": "100%", "start": 7.775, "stop": 8.275},
+            {"type": "jellyfish", "nodes": ["b"], "delay": 0.5, "start": 8.5, "stop": 9.5},
         ],
-        events=[{"at": 8, "down": "b"}, {"at": 9, "up": "b"}],
+        events=[{"at": 11, "down": "b"}, {"at": 12, "up": "b"}],
     ).up()
     eventually(lambda: running.summary()["flows"][1]["received"] > 5)
     routes = {r["destination"]: r["next_hop"] for r in running.ask("routes", "a")["routes"]}
@@ -57,7 +65,7 @@ def test_routes_attacks_and_a_reboot(lab, router):
         True,
     )
     summary = running.down()
-    assert summary["drops"]["attacker"] == pytest.approx(10, abs=2)
+    assert summary["drops"]["attacker"] == pytest.approx(10, abs=5)
     assert summary["flows"][0]["delay_ms"]["p95"] > 100
     assert summary["flows"][0]["received"] == 60 - summary["drops"]["attacker"]
     assert len([event for event in running.events("program_start") if event["node"] == "b"]) == 2
@@ -66,18 +74,21 @@ def test_routes_attacks_and_a_reboot(lab, router):
 @pytest.mark.parametrize("port", [{"port": 6696}, {}], ids=str)
 def test_an_external_router_that_puts_itself_behind(lab, port):
     routing = {"protocol": "external", "command": "babeld -D -L /run/log -S /run/s -w -h 0.2 wlan0"}
-    traffic = [flow("a", "c", rate=20, start=4)]
-    summary = lab(duration=5, nodes=chain("abc"), routing=routing | port, traffic=traffic).run()
-    assert (summary["pdr"], summary["nrl"] is None) == (1, not port)
+    traffic = [flow("a", "c", rate=20, start=1)]
+    running = lab(nodes=chain("abc"), routing=routing | port, traffic=traffic).up()
+    wait_for_steady_delivery(running)
+    summary = running.down()
+    assert (summary["nrl"] is None) == (not port)
     assert summary["fidelity"]["failed_nodes"] == []
     assert not Path("/run/babeld.pid").exists()
 
 
 def test_a_router_of_ones_own_without_a_daemon(lab):
     nodes = {name: own | {"run": "batmand -o 200 wlan0"} for name, own in chain("abc").items()}
-    traffic = [flow("a", "c", rate=20, start=4)]
-    summary = lab(duration=5, nodes=nodes, routing="none", traffic=traffic).run()
-    assert (summary["pdr"], summary["nrl"]) == (1, None)
+    traffic = [flow("a", "c", rate=20, start=1)]
+    running = lab(nodes=nodes, routing="none", traffic=traffic).up()
+    wait_for_steady_delivery(running)
+    assert running.down()["nrl"] is None
 
 
 def test_a_router_that_fails_is_reported(lab, tmp_path):

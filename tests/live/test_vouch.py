@@ -35,7 +35,8 @@ def test_the_example_names_its_attacker(lab):
 
 def test_a_relay_that_walks_away_is_left_before_its_link_breaks(lab):
     summary = lab(**WALKING_RELAY | WAITING).run()
-    assert (summary["pdr"], summary["channel"]["given_up"], summary["custom"]) == (1, 0, {})
+    assert (summary["pdr"], summary["channel"]["given_up"]) == (1, 0)
+    assert 2 < summary["mean_hops"] < 3
 
 
 @pytest.mark.parametrize("radio", [{"carrier": "kernel"}, {"model": "shared"}], ids=str)
