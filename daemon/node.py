@@ -154,7 +154,8 @@ class Daemon:
 
     def gauge(self, sender: Address, signal: float) -> None:
         for plugin in self.router.plugins if self.router else ():
-            plugin.on_signal(sender, signal)
+            if plugin.on_signal(sender, signal) is Verdict.HANDLED:
+                return
 
     def hear_accomplice(self, sender: Address, attack: str, data: bytes) -> None:
         plugins, clock = self.router.plugins if self.router else (), self.host.clock

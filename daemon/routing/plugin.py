@@ -137,7 +137,7 @@ class Plugin(Generic[OptionsT]):
     def on_overheard(self, frame: Overheard) -> Verdict | None:
         """A frame for another node. The radio listens only for a class that has this hook."""
 
-    def on_signal(self, neighbour: Address, signal: float) -> None:
+    def on_signal(self, neighbour: Address, signal: float) -> Verdict | None:
         """The strength in dBm of each `Custom` broadcast that the shared radio decodes."""
 
     def on_custom(self, message: Custom, sender: Address) -> Verdict | None:

@@ -233,10 +233,10 @@ def test_a_plug_in_sets_its_window_and_is_told_of_a_bad_one(cli, write):
 
 
 def test_names_that_a_spreadsheet_would_rewrite_stay_text(rows_of):
-    names = ["007", "1e3", "1-2", "12", "e3"]
+    names = ["007", "1e3", "1-2", "sep2", "12", "e3"]
     rows = rows_of(duration=5, nodes=chain(names), traffic=[flow("007", "e3")])
     for column in ("observer", "neighbour"):
-        assert {row[column] for row in rows} == {"'007", "'1e3", "'1-2", "12", "e3"}
+        assert {row[column] for row in rows} == {"'007", "'1e3", "'1-2", "'sep2", "12", "e3"}
 
 
 def test_an_attack_cannot_have_the_label_of_honest_nodes(cli, write, tmp_path):

@@ -255,20 +255,25 @@ def test_an_answer_goes_back_the_way_that_the_question_came(answers, askers):
     assert {sent.message.originator & 255 for sent in air.sent("rreq")} == askers
 
 
-@pytest.mark.parametrize(("knocks", "searches"), [(1, False), (3, True)])
-def test_an_answer_that_is_lost_blames_nobody_and_searches_only_when_repeated(knocks, searches):
+@pytest.mark.parametrize("questions", [0.1, 4])
+def test_rare_answers_get_round_a_relay_that_drops_only_them(questions):
     class OneWay(Air):
         def transmit(self, sender, frame):
-            if ethernet.is_control(frame) or sender != 2 or frame[23] != ipv4.ICMP:
+            if ethernet.is_control(frame) or (sender, frame[29]) != (2, 5):
                 super().transmit(sender, frame)
 
-    air = OneWay(**row(4, traffic=[]))
-    for number in range(knocks):
-        air.clock.call_at(2 + number, knock, air, 0, 4)
-    air.run_until(2.9)
-    assert air.nodes[4].daemon.router.plugins[-1].suspicion.costs() == {}
-    air.finish()
-    assert any(sent.message.originator & 255 == 5 for sent in air.sent("rreq")) == searches
+    traffic = [flow("s", "d", rate=questions, start=1), flow("d", "s", rate=0.1, start=2)]
+    air = OneWay(**fork() | {"traffic": traffic, "duration": 40})
+    assert air.finish()["pdr"] == 1
+
+
+def test_a_relay_cannot_slow_a_flow_by_saying_that_it_is_busy():
+    traffic = [flow("s", "d", rate=250, start=1)]
+    air = Air(**fork() | {"traffic": traffic, "radio": {"delay": "10ms"}, "duration": 5})
+    vouch = air.nodes[1].daemon.router.plugins[-1]
+    honest = vouch.testify
+    vouch.testify = lambda facts, room: honest(facts, room)._replace(busy=True)
+    assert air.finish()["pdr"] > 0.95
 
 
 def test_a_source_keeps_few_packets_in_busy_relays():

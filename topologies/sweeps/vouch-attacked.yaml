@@ -6,6 +6,7 @@ vary:
   attack:
     detours: {attacks: [{type: exhaustion, by: detours, placement: ends}]}
     bulk: {attacks: [{type: exhaustion, by: bulk, rate: 20, placement: ends}]}
+    echoes: {attacks: [{type: exhaustion, by: echoes, placement: ends}]}
     signed-blackhole: {attacks: [{type: signed-blackhole, placement: central}]}
     ghosts: {attacks: [{type: ghosts, greetings: true, placement: central}]}
     conspiracy: {attacks: [{type: conspiracy, excuse: busy, shortcuts: true, placement: central}]}

@@ -3,7 +3,17 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from emu.plugins import Address, Choice, Extension, PerSecond, Recent, Rreq, udp_packet
+from emu.plugins import (
+    Address,
+    Choice,
+    Extension,
+    PerSecond,
+    Recent,
+    Rreq,
+    Verdict,
+    endpoints,
+    udp_packet,
+)
 from emu_daemon.attacks.against_vouch.insider import Insider
 from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.batch import Parcel
@@ -12,7 +22,7 @@ from emu_daemon.defences.vouch.defence import Vouch
 
 _PAYLOAD, _DISCARD_PORT = 512, 9
 _WALKS = 8
-_WAYS = "floods", "detours", "one-detour", "bulk", "batches", "signatures"
+_WAYS = "floods", "detours", "one-detour", "bulk", "echoes", "batches", "signatures"
 _STEADY, _KEPT = ("one-detour", "bulk"), 3.0  # seconds for which they keep a route
 
 
@@ -25,8 +35,9 @@ class ExhaustionOptions:
 class Exhaustion(Insider[ExhaustionOptions]):
     """`floods`: valid requests, each answered by a flood. `detours`: big packets, each along the
     longest route that relays accept. `one-detour` keeps such a route for a while, and `bulk` takes
-    the shortest to the furthest node. `batches`: small packets that each draw a receipt.
-    `signatures`: requests that fail only at the last check."""
+    the shortest to the furthest node. `echoes`: packets to anyone, whose answers it never vouches
+    for. `batches`: small packets that each draw a receipt. `signatures`: requests that fail only at
+    the last check."""
 
     Options = ExhaustionOptions
     variations = (
@@ -34,6 +45,7 @@ class Exhaustion(Insider[ExhaustionOptions]):
         {"by": "detours"},
         {"by": "one-detour"},
         {"by": "bulk", "rate": 20},
+        {"by": "echoes"},
         {"by": "batches"},
         {"by": "signatures", "rate": 30},
     )
@@ -44,8 +56,12 @@ class Exhaustion(Insider[ExhaustionOptions]):
             self._others = [node for node in vouch.source.keys.public if node != self.address]
             self._kept: Recent[Route] = Recent(self.clock, _KEPT)
             self.repeat(self.options.rate, lambda: self._spend(vouch))
-            if self.options.by in _STEADY:  # the receipts fill its chart
+            if self.options.by in (*_STEADY, "echoes"):  # the receipts fill its chart
                 self.repeat(1, lambda: self._send_along(self._detour(vouch), 0, vouch))
+
+    def on_admission(self, packet: bytes, previous_hop: Address, trailer: bytes) -> Verdict | None:
+        is_answer = self.options.by == "echoes" and endpoints(packet)[1] == self.address
+        return self.drop(packet) if is_answer else None
 
     def _spend(self, vouch: Vouch) -> None:
         victim = self.random.choice(self._others)
@@ -53,6 +69,8 @@ class Exhaustion(Insider[ExhaustionOptions]):
             vouch.discovery.ask(victim, ())
         elif self.options.by == "signatures":
             self._forge(victim)
+        elif self.options.by == "echoes":
+            self._send_along(vouch.chart.best(self.address, victim) or (), _PAYLOAD, vouch)
         elif self.options.by in _STEADY:
             route = self._kept.get(()) or self._kept.put((), self._steady_route(vouch))
             self._send_along(route, _PAYLOAD, vouch)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from emu.plugins import Address, Drop, ttl_of
 from emu_daemon.defences.vouch import wire
-from emu_daemon.defences.vouch.answer import Answer
 from emu_daemon.defences.vouch.audit import Auditor
 from emu_daemon.defences.vouch.batch import Batch, Parcel
 from emu_daemon.defences.vouch.chart import Route
@@ -38,7 +37,7 @@ class Flow(Part):
         self.route: Route | None = None
         self.waiting: deque[Parcel] = deque()
         self.search = Search(node, destination)
-        self.answer = Answer(node, destination)
+        self._borrowed: Route | None = None
         self._auditor = Auditor(node, destination)
         self._flying: list[Batch] = []
         self._window, self._patience = _FIRST_WINDOW, node.patience
@@ -54,7 +53,6 @@ class Flow(Part):
     def offer(self, parcel: Parcel) -> None:
         self._interval = min(parcel.born - self._offered, _LONGEST_BATCH)
         self._offered = parcel.born
-        self.answer.note_offer()
         if len(self.waiting) >= self.node.router.parameters.buffer_size:
             self.node.drop(parcel.packet, Drop.BUFFER_FULL)
             return
@@ -88,7 +86,7 @@ class Flow(Part):
     def settle(self, batch: Batch, heard: Sequence[Testimony]) -> None:
         """The source has learnt what it could from this receipt, or from the silence."""
         if batch.closed is not None and batch.is_answered_by(heard):
-            self._resize_window(len(batch.parcels), is_busy=any(word.busy for word in heard))
+            self._resize_window(batch, heard)
         self._is_stale |= any(testimony.links for testimony in heard)
         if batch not in self._flying:
             return
@@ -109,7 +107,10 @@ class Flow(Part):
             self._fail(batch.route, is_silence=not is_broken)
         self.pump()
 
-    def _resize_window(self, packets: int, *, is_busy: bool) -> None:
+    def _resize_window(self, batch: Batch, heard: Sequence[Testimony]) -> None:
+        """A relay's word that it is busy counts only where this node sees and measures it too."""
+        packets = len(batch.parcels)
+        is_busy = batch.busy and self._patience.strain() and any(word.busy for word in heard)
         if is_busy and self._window >= _BUSY_WINDOW:
             self._window = max(_BUSY_WINDOW, self._window - packets // 2)
         else:
@@ -178,11 +179,17 @@ class Flow(Part):
             or chart.cost(self.route) > chart.cost(best) + _WORTH_SWITCHING
         ):
             self.route = best
-        self.route = self.route or self.answer.way_back()
-        if (self.route is None or self._is_hopeless(self.route)) and self.answer.may_search():
+        self.route = self.route or self._borrow_route()
+        if self.route is None or self._is_hopeless(self.route):
             self.search.go_on(has_route=self.route is not None)
         elif self.route and chart.is_dying(self.route):
             self.search.look_ahead()
+
+    def _borrow_route(self) -> Route | None:
+        """An answer first tries the way by which its question came, which saves a flood."""
+        route = None if self._failures else self.node.source.ways_back.get(self.destination)
+        self._borrowed = route if route and route[1] in self.node.neighbours else None
+        return self._borrowed
 
     def _is_hopeless(self, route: Route) -> bool:
         return self.node.suspicion.risk(route[1:-1]) > _HOPELESS
@@ -210,7 +217,7 @@ class Flow(Part):
             return None
         self.search.finish(found=True)
         self._flying.append(batch := self.node.source.open_batch(self.route))
-        batch.is_trial = self.answer.is_hearsay(self.route)
+        batch.is_trial = self.route is self._borrowed
         return batch
 
     def _is_survey_due(self) -> bool:

@@ -29,14 +29,16 @@ COLUMNS: dict[str, tuple[type, str]] = {
 }
 _TEXTS = [place for place, (kind, _) in enumerate(COLUMNS.values()) if kind is str]
 _NUMERIC = re.compile(r"-?(\d[\d,]*\.?\d*|\.\d+)([eE][+-]?\d+)?%?|\d+([-/:]\d+)+")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)"
+_WORD = re.compile(rf"true|false|{_MONTH}[- /]?\d+|\d+[- /]?{_MONTH}", re.IGNORECASE)
 _SHOWN_AS_IT_IS = re.compile(r"0|-?[1-9]\d{0,10}")
 
 
 @lru_cache(maxsize=4096)
 def _kept_as_text(name: str) -> object:
-    """A spreadsheet would show 007 as 7, 1e3 as 1000, and 1-2 as a date."""
+    """A spreadsheet would show 007 as 7, 1e3 as 1000, and 1-2 or sep2 as a date."""
     is_changed = _NUMERIC.fullmatch(name) and not _SHOWN_AS_IT_IS.fullmatch(name)
-    return f"'{name}" if is_changed else inert(name)
+    return f"'{name}" if is_changed or _WORD.fullmatch(name) else inert(name)
 
 
 def _write_csv(file: BinaryIO, batches: Batches, is_ascii: bool) -> None:
