@@ -267,6 +267,14 @@ def test_rare_answers_get_round_a_relay_that_drops_only_them(questions):
     assert air.finish()["pdr"] == 1
 
 
+def test_a_member_that_vouches_for_no_answer_draws_little_effort():
+    def effort(answers):
+        summary = run(fork({"type": "exhaustion", "by": "echoes"}, "m", answers=answers))
+        return summary["custom"]["vouch_resent"]
+
+    assert 2 * effort(answers=True) < effort(answers=False)
+
+
 def test_a_relay_cannot_slow_a_flow_by_saying_that_it_is_busy():
     traffic = [flow("s", "d", rate=250, start=1)]
     air = Air(**fork() | {"traffic": traffic, "radio": {"delay": "10ms"}, "duration": 5})

@@ -10,7 +10,7 @@ vary:
     ghosts: {attacks: [{type: ghosts, count: 4, placement: central}]}
     shadowing: {radio.propagation: {model: shadowing, exponent: 2.7, deviation: 4}}
     fast: {mobility.speed: [10, 30]}
-    detours: {attacks: [{type: exhaustion, by: detours, count: 4, placement: ends}]}
+    echoes: {attacks: [{type: exhaustion, by: echoes, count: 4, placement: ends}]}
   without:
     nothing: {routing.defences: [vouch]}
     resend: {routing.defences: [{type: vouch, resend: false}]}
@@ -32,6 +32,6 @@ only:
   - {case: ghosts, without: greetings}
   - {case: shadowing, without: second_chance}
   - {case: fast, without: forecast}
-  - {case: detours, without: answers}
+  - {case: echoes, without: answers}
 figures: [{y: pdr, rows: without, x: case}]
 quick: {seeds: 1, set: {duration: 15s}}

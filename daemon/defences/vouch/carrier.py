@@ -247,8 +247,7 @@ class Carrier(Part):
             self._delivered[source] = _Delivered(self._floor)
         if label.number <= self._floor:
             self.node.drop(packet, Drop.NODE_DOWN)
-        if self.options.answers:
-            self.node.source.ways_back.put(source, passage.route[::-1])
+        self.node.goodwill.note_question(passage.route)
         return None if self._delivered[source].add(label.number) else SILENTLY
 
     def _on_silence(self, passage: Passage) -> None:

@@ -26,6 +26,7 @@ from emu_daemon.defences.vouch.chart import Chart
 from emu_daemon.defences.vouch.discovery import Discovery
 from emu_daemon.defences.vouch.evidence import Evidence
 from emu_daemon.defences.vouch.forecast import Forecast
+from emu_daemon.defences.vouch.goodwill import Goodwill
 from emu_daemon.defences.vouch.neighbours import Neighbours
 from emu_daemon.defences.vouch.options import VouchOptions
 from emu_daemon.defences.vouch.parts import SILENTLY
@@ -61,6 +62,7 @@ class Vouch(Defence[VouchOptions]):
         self.suspicion = Suspicion(self)
         self.evidence = Evidence(self)
         self.patience = Patience(self)
+        self.goodwill = Goodwill(self)
         self.carrier = Carrier(self)
         self.source = Source(self)
 

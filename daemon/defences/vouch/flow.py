@@ -10,6 +10,7 @@ from emu_daemon.defences.vouch import wire
 from emu_daemon.defences.vouch.audit import Auditor
 from emu_daemon.defences.vouch.batch import Batch, Parcel
 from emu_daemon.defences.vouch.chart import Route
+from emu_daemon.defences.vouch.goodwill import RESEND
 from emu_daemon.defences.vouch.parts import Part
 from emu_daemon.defences.vouch.search import Search
 from emu_daemon.defences.vouch.wire import Testimony
@@ -76,7 +77,9 @@ class Flow(Part):
                     self._alarm = self._paused_until
                     self.node.clock.call_at(self._alarm, self.pump)
                 return
-            if (parcel := self.waiting[0]).vouched or self._has_expired(parcel):
+            parcel = self.waiting[0]
+            is_given_up = parcel.tries and not self.node.goodwill.allows_effort(self.destination)
+            if parcel.vouched or is_given_up or self._has_expired(parcel):
                 self.waiting.popleft()
             elif batch := self._open_batch():
                 self._send(self.waiting.popleft(), batch)
@@ -94,6 +97,7 @@ class Flow(Part):
         arrived = sum(parcel.vouched for parcel in batch.parcels)
         if batch.is_answered_by(heard) and arrived:
             self._failures = 0
+            self.node.goodwill.note_receipt(self.destination)
             self._recall([batch])
             if self._is_hopeless(batch.route):  # it delivers, but late or only in part
                 self._is_stale = True
@@ -187,8 +191,9 @@ class Flow(Part):
 
     def _borrow_route(self) -> Route | None:
         """An answer first tries the way by which its question came, which saves a flood."""
-        route = None if self._failures else self.node.source.ways_back.get(self.destination)
-        self._borrowed = route if route and route[1] in self.node.neighbours else None
+        goodwill = self.node.goodwill
+        has_failed = self._failures and goodwill.allows_effort(self.destination)
+        self._borrowed = None if has_failed else goodwill.way_back(self.destination)
         return self._borrowed
 
     def _is_hopeless(self, route: Route) -> bool:
@@ -240,6 +245,7 @@ class Flow(Part):
             self.after(time + self._interval * self._is_sparse + _TAIL, self._close, batch)
         if parcel.tries:
             self.node.count("vouch_resent")
+            self.node.goodwill.spend(self.destination, RESEND)
         parcel.tries += 1
         self._transmit(parcel, batch, closes=bool(closes))
 

@@ -19,6 +19,6 @@ class VouchOptions:
     forecast: bool = True  # leave a link before it breaks
     greetings: bool = True  # a link counts only once a unicast frame has crossed it
     budget: bool = True
-    answers: bool = True  # an answer first tries the way by which the question came
+    answers: bool = True  # they first try the question's way, and get limited effort
     second_chance: bool = True  # greet a neighbour before a failed frame counts as a broken link
     audits: bool = True  # send copies over a link that has lost packets

@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from emu.plugins import Address
+from emu_daemon.defences.vouch.goodwill import SEARCH
 from emu_daemon.defences.vouch.parts import Part
 
 if TYPE_CHECKING:
@@ -31,6 +32,8 @@ class Search(Part):
     def go_on(self, *, has_route: bool) -> None:
         if not has_route and self._began is None:
             self._began, self._requests = self.now(), 0
+        if not self.node.goodwill.allows_effort(self._destination):
+            return
         if self.now() < self._next_step or not self.node.neighbours.listed() or self._scout():
             return
         if self.now() >= self._next_request and not self._gives_way():
@@ -60,6 +63,7 @@ class Search(Part):
         for route in self.node.random.sample(routes, min(_SCOUTS, len(routes))):
             self.node.source.scout(route)
         self._rounds += 1
+        self.node.goodwill.spend(self._destination, SEARCH * bool(routes))
         self._next_step = self.now() + _SCOUTING_TIME * bool(routes)
         return bool(routes)
 
@@ -72,6 +76,7 @@ class Search(Part):
         suspects, strain = tuple(self.node.suspicion.suspects()), self.node.patience.strain()
         is_wide = self.options.avoid and self._fruitless > _NARROW * strain
         self.node.discovery.ask(self._destination, suspects if is_wide else None)
+        self.node.goodwill.spend(self._destination, SEARCH)
         wait = _FIRST_WAIT * _GROWTH ** min(self._fruitless, 20)
         wait = min(_LONGEST_WAIT, wait * (1 + 6 * strain))
         self._next_request = self.now() + wait * self.node.random.uniform(1, 1.2)

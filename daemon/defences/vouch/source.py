@@ -31,7 +31,6 @@ class Source(Part):
         self.flows: dict[Address, Flow] = {}  # to members alone
         self._batches: Recent[Batch] = Recent(node.clock, _LATEST_RECEIPT + self.options.batch_time)
         self._excuses: Recent[int] = Recent(node.clock, 20.0)  # since a node last carried a batch
-        self.ways_back: Recent[Route] = Recent(node.clock, 2.0)  # by the node whose data came
         self._last_number = 0
         self._last_batch = node.random.getrandbits(16)
 
