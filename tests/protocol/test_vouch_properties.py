@@ -152,3 +152,15 @@ def test_a_receipt_for_a_batch_without_packets_is_ignored():
         source.key(LEFT), (name := source.open_batch((ME, LEFT)).name), []
     )
     assert not source.hear_receipt(name, [layer], LEFT)
+
+
+@pytest.mark.parametrize(("gap", "accused"), [(0.05, []), (0.5, [RIGHT])])
+def test_losses_in_one_burst_are_one_piece_of_evidence(gap, accused):
+    bench = Bench(defences={"vouch": {}})
+    vouch = bench.router.plugins[0]
+    vouch.neighbours.record = lambda _: 1
+    for _ in range(8):
+        vouch.evidence.note((ME, RIGHT), 1)
+        bench.wait(gap)
+    bench.wait(3)
+    assert list(dict(vouch.accused.items())) == accused

@@ -20,6 +20,7 @@ _DROPPER, _HONEST = 0.6, 0.05  # the shares that they lose, the latter on a perf
 _GUILTY = math.log(1e6)
 _AUDITED = 4 * _GUILTY  # at most. A near end that has missed a hello is slower to be convinced
 _GRACE = 2.0  # seconds for a late receipt to speak for the accused
+_ONE_MISHAP = 0.25  # seconds in which losses may all have one cause, and count once
 _MEMORY = 30.0
 _MOST_AUDITS, _TELLING = 32, 12  # batches
 
@@ -29,6 +30,7 @@ class Case:
     usual: float  # the link's loss before it began
     score: float = 0.0
     audits: int = 0
+    last_loss: float = -math.inf
 
 
 class Evidence(Part):
@@ -44,6 +46,9 @@ class Evidence(Part):
         if not lost and link not in self._cases:
             return
         case = self._cases.put(link, self._cases.get(link) or Case(usual))
+        if lost and self.now() < case.last_loss + _ONE_MISHAP:
+            return
+        case.last_loss = self.now() if lost else case.last_loss
         honest = case.usual
         if is_own:  # the packet and the receipt may each be lost
             honest = max(honest, 1 - self.node.neighbours.record(link[1]) ** 3)
